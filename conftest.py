@@ -13,6 +13,12 @@ def example_file(tmp_path_factory):
     return weather.saved(weather.as_era5(weather.climate(45)), path)
 
 
+@pytest.fixture(autouse=True)
+def _example_folder(request, doctest_namespace):
+    if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace["folder"] = request.getfixturevalue("tmp_path")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _example_names(doctest_namespace, example_file):
     climate = weather.climate(45)

@@ -30,7 +30,7 @@ def warn(message: str) -> None:
         return
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith("gridspi."):
+    while frame and frame.f_globals.get("__name__", "").startswith(("gridspi.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)
 
@@ -44,6 +44,15 @@ def collect_warnings() -> Iterator[list[str]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def warnings_at_end() -> Iterator[list[str]]:
+    """Gather a job's warnings, which it may write into its result, and issue them at its end."""
+    with collect_warnings() as collected:
+        yield collected
+    for message in collected:
+        warn(message)
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:

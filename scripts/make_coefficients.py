@@ -1,4 +1,4 @@
-"""Fit the kernels' approximations to SciPy and write gridspi/kernels/coefficients.json.
+"""Fit the kernels' approximations to SciPy and write gridspi/kernels/vectors/coefficients.json.
 
 Run it from the repository's root. It prints the largest error of each approximation.
 """
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 from scipy import special
 
-TARGET = Path("gridspi/kernels/coefficients.json")
+TARGET = Path("gridspi/kernels/vectors/coefficients.json")
 ROOT_RANGE = (-5.0, 4.0)
 # SciPy's incomplete gamma function loses digits above this; the fit extends smoothly past it.
 LARGEST_FITTED_SHAPE = 1e5

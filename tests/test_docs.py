@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import gridspi
-from gridspi.pipeline.config import Config
+from gridspi.pipeline.config.options import Config
 
 ROOT = Path(__file__).parents[1]
 

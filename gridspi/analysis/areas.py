@@ -1,98 +1,131 @@
 """The mean of an index over regions, and the share of their area in each class."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..calendars import HIJRI_LABELS
+from ..choices import SchemeName
 from ..errors import InputError, listed, warn
-from ..indices.cells import cell_blocks, on_cells_of
-from ..io.footprints import Footprint
-from ..io.overlaps import Overlaps, overlaps
-from ..io.regions import Region, regions_from
-from ..months import MonthAxis
-from ..schemes import Scheme, scheme_named
-from .classes import dry_months_of
+from ..geography.footprints import Footprint
+from ..geography.overlaps import Overlaps, overlaps
+from ..geography.regions import Region, regions_from
+from ..indices.arrays.cell_blocks import cell_blocks
+from ..indices.arrays.cell_matching import on_cells_of
+from ..indices.class_schemes import Scheme, scheme_named
+from ..indices.rainless_seasons import is_normally_dry, rainless_mask_of
+from ..periods.axis import TimeAxis
+from ..periods.calendars import HIJRI_LABELS
+from .classes import warn_unless_index
 
 _SLAB_VALUES = 2**22
+# The table's columns after the classes.
+_UNCLASSED = ("normally_dry", "no_data")
 
 
 def covering(data: xr.DataArray | xr.Dataset, regions: Sequence[Region]) -> Overlaps:
     """The regions' overlaps with the data's cells. It is an error if there are none."""
     footprint = Footprint.of(data, "area statistics")
-    found = overlaps(footprint, regions)
-    outside = [region.name for n, region in enumerate(regions) if n not in found.regions]
+    covered = overlaps(footprint, regions)
+    outside = [region.name for n, region in enumerate(regions) if n not in covered.regions]
     where = f"outside the {'grid' if footprint.is_grid else 'stations'} ({footprint})"
     if len(outside) == len(regions):
         raise InputError(f"{listed(outside, 5)}: {where}; choose regions that the data covers")
     if outside:
         warn(f"{listed(outside, 5)}: {where}, so without data")
-    return found
+    return covered
 
 
 def _slabs(variable: xr.Variable, dim: str) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """A first step, cells and their values: by dask's chunks, or else a few months at a time."""
-    steps = variable.sizes[dim]
-    length = steps if variable.chunks else max(1, _SLAB_VALUES * steps // variable.size)
-    for first in range(0, steps, length):
+    """A first position, cells and their values: by dask's chunks, or else a few maps at a time."""
+    size = variable.sizes[dim]
+    length = size if variable.chunks else max(1, _SLAB_VALUES * size // variable.size)
+    for first in range(0, size, length):
         for cells, block in cell_blocks(variable[first : first + length], dim):
             yield first, cells, block
 
 
+def _shares_and_means(
+    index: xr.Variable,
+    axis: TimeAxis,
+    masks: np.ndarray,
+    region_count: int,
+    covered: Overlaps,
+    scheme: Scheme,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Over (regions, periods): the share in each class and in _UNCLASSED, and the mean index."""
+    normally_dry = len(scheme.names)
+    no_data = normally_dry + 1
+    column_count = no_data + 1
+    shares = np.zeros((region_count, len(axis), column_count))
+    sums = np.zeros((region_count, len(axis)))
+    slots = axis.slots
+    for first, block_cells, block in _slabs(index, axis.dim):
+        in_block = np.isin(covered.cells, block_cells)
+        regions, cells, weights = (column[in_block] for column in covered)
+        places, cell_masks = np.searchsorted(block_cells, cells), masks[cells]
+        for position, row in enumerate(block, first):
+            values = row[places]
+            codes = np.nan_to_num(scheme.codes(values), nan=no_data).astype(int)
+            codes[is_normally_dry(cell_masks, slots[position])] = normally_dry
+            bins = regions * column_count + codes
+            counted = np.bincount(bins, weights, region_count * column_count)
+            shares[:, position] += counted.reshape(region_count, column_count)
+            weighted = np.where(codes < normally_dry, values * weights, 0)
+            sums[:, position] += np.bincount(regions, weighted, region_count)
+    # Ground that no cell covers has no data either.
+    shares[..., no_data] = np.round(1 - shares[..., :no_data].sum(axis=2), 12).clip(0)
+    classed = shares[..., :normally_dry].sum(axis=2)
+    return shares, sums / np.where(classed > 0, classed, np.nan)
+
+
+def _cell_dims(index: xr.DataArray, axis: TimeAxis) -> tuple[Hashable, ...]:
+    dims = tuple(dim for dim in index.dims if dim != axis.dim)
+    return Footprint.of(index, "area statistics").dims if len(dims) > 1 else dims
+
+
 def area_table(
     index: xr.DataArray,
-    dry: xr.DataArray | None,
+    rainless: xr.DataArray | None,
     names: Sequence[str],
-    found: Overlaps,
+    covered: Overlaps,
     scheme: Scheme,
 ) -> pd.DataFrame:
-    """`area_statistics` for known overlaps. `dry` is a mask from `normally_dry_months`."""
-    axis = MonthAxis.of(index, "index")
-    dims = tuple(dim for dim in index.dims if dim != axis.dim)
-    dims = Footprint.of(index, "area statistics").dims if len(dims) > 1 else dims
-    if members := [dim for dim in index.dims if dim not in (axis.dim, *dims)]:
+    """`area_statistics` for known overlaps, and a mask of rainless seasons."""
+    axis = TimeAxis.of(index, "index")
+    dims = _cell_dims(index, axis)
+    member_dim = next((dim for dim in index.dims if dim not in (axis.dim, *dims)), None)
+    if member_dim is not None:
         tables = []
-        for place in range(index.sizes[members[0]]):
-            one = {members[0]: place}
-            mask = None if dry is None else dry.isel(one, missing_dims="ignore")
-            tables.append(area_table(index.isel(one), mask, names, found, scheme))
-            tables[-1].insert(0, str(members[0]), index[members[0]].values[place])
+        for place, label in enumerate(index[member_dim].values):
+            member = {member_dim: place}
+            mask = None if rainless is None else rainless.isel(member, missing_dims="ignore")
+            table = area_table(index.isel(member), mask, names, covered, scheme)
+            table.insert(0, str(member_dim), label)
+            tables.append(table)
         return pd.concat(tables, ignore_index=True)
-    classes = len(scheme.names)
-    sizes = {dim: index.sizes[dim] for dim in dims}
-    bits = (xr.Variable((), 0) if dry is None else dry.variable.fillna(0)).set_dims(sizes).values
-    shares = np.zeros((len(names), len(axis.months), classes + 2))
-    sums = np.zeros(shares.shape[:2])
-    for first, cells, block in _slabs(index.variable.transpose(axis.dim, *dims), axis.dim):
-        regions, own, weights = (x[np.isin(found.cells, cells)] for x in found)
-        columns, masks = np.searchsorted(cells, own), bits.ravel()[own].astype(int)
-        for step, row in enumerate(block, first):
-            values = row[columns]
-            codes = np.nan_to_num(scheme.codes(values), nan=classes + 1).astype(int)
-            codes[masks >> axis.months[step] % 12 & 1 > 0] = classes
-            counted = np.bincount(regions * (classes + 2) + codes, weights, shares[:, 0].size)
-            shares[:, step] += counted.reshape(len(names), -1)
-            weighted = np.where(codes < classes, values * weights, 0)
-            sums[:, step] += np.bincount(regions, weighted, len(names))
-    shares[..., -1] = np.round(1 - shares[..., :-1].sum(axis=2), 12).clip(0)
-    with_values = shares[..., :classes].sum(axis=2)
-    table = {"region": np.repeat(names, len(axis.months))}
+
+    masks = xr.Variable((), 0) if rainless is None else rainless.variable.fillna(0)
+    cell_masks = masks.set_dims({dim: index.sizes[dim] for dim in dims}).values.ravel()
+    values = index.variable.transpose(axis.dim, *dims)
+    shares, means = _shares_and_means(values, axis, cell_masks, len(names), covered, scheme)
+    columns = {"region": np.repeat(names, len(axis))}
     for column, coordinate in (("time", axis.dim), (HIJRI_LABELS, HIJRI_LABELS)):
         if coordinate in index.coords:
-            table[column] = np.tile(index[coordinate].values, len(names))
-    table["mean"] = (sums / np.where(with_values > 0, with_values, np.nan)).ravel()
-    keys = (*scheme.keys, "normally_dry", "no_data")
-    return pd.DataFrame(table | dict(zip(keys, shares.reshape(-1, len(keys)).T, strict=True)))
+            columns[column] = np.tile(index[coordinate].values, len(names))
+    columns["mean"] = means.ravel()
+    for place, key in enumerate((*scheme.keys, *_UNCLASSED)):
+        columns[key] = shares[..., place].ravel()
+    return pd.DataFrame(columns)
 
 
 def area_statistics(
     index: xr.DataArray,
     regions: Any,
     *,
-    scheme: str = "mckee",
+    scheme: SchemeName = "mckee",
     provinces: bool = False,
     name_field: str | None = None,
     fit: xr.Dataset | None = None,
@@ -121,11 +154,14 @@ def area_statistics(
         >>> list(areas)[:4]
         ['region', 'time', 'mean', 'extreme_drought']
     """
-    classes, chosen = scheme_named(scheme), regions_from(regions, provinces, name_field)
-    MonthAxis.of(index, "index")
+    classes = scheme_named(scheme)
+    chosen = regions_from(regions, provinces, name_field)
+    axis = TimeAxis.of(index, "index")
     if fit is not None:
         if "zero_probability" not in getattr(fit, "data_vars", ()):
             raise InputError("fit is not a single fit; pass what gridspi.fit returned")
-        fit = on_cells_of(fit, index, ["month"], "the fit")
-    found, names = covering(index, chosen), [region.name for region in chosen]
-    return area_table(index, dry_months_of(index, fit), names, found, classes)
+        fit = on_cells_of(fit, index, [axis.step.name], "the fit")
+    covered = covering(index, chosen)
+    warn_unless_index(index)
+    names = [region.name for region in chosen]
+    return area_table(index, rainless_mask_of(index, fit), names, covered, classes)

@@ -1,27 +1,28 @@
 """Droughts and wet spells as events."""
 
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..calendars import HIJRI_LABELS
+from ..choices import EventKind, EventRule, SchemeName
 from ..errors import InputError, check_choice
-from ..indices.cells import Argument, Result, cell_blocks, labelled_together, map_cells
-from ..kernels import runs
-from ..months import MonthAxis, monthly_axis
-from ..schemes import scheme_named
+from ..indices.arrays.cell_blocks import Argument, Output, cell_blocks, map_cells
+from ..indices.arrays.labels import labelled_together
+from ..indices.arrays.pandas_objects import AnyValues, as_data_array, like_input
+from ..indices.class_schemes import Scheme, scheme_named
+from ..kernels import events as kernel
+from ..periods.axis import TimeAxis, record_axis
+from ..periods.calendars import HIJRI_LABELS
 from .classes import warn_unless_index
 
-RULES, KINDS = ("run", "mckee", "ndmc"), ("dry", "wet")
 
-
-def checked_rule(rule: str, threshold: float, trigger: float, kind: str) -> runs.Rule:
+def checked_rule(rule: str, threshold: float, trigger: float, kind: str) -> kernel.Rule:
     """Check a user's options."""
-    check_choice("rule", rule, RULES)
-    check_choice("kind", kind, KINDS)
+    check_choice("rule", rule, get_args(EventRule))
+    check_choice("kind", kind, get_args(EventKind))
     for name, value in (("threshold", threshold), ("trigger", trigger)):
         if not isinstance(value, Real) or not np.isfinite(value):
             raise InputError(f"{name} {value!r} is not a number; pass one such as -1")
@@ -30,10 +31,10 @@ def checked_rule(rule: str, threshold: float, trigger: float, kind: str) -> runs
     elif trigger > 0:
         raise InputError(f"trigger {trigger:g} is wet; pass {-trigger:g}, or kind='wet'")
     sign = 1.0 if kind == "dry" else -1.0
-    return runs.Rule(sign, threshold, np.inf if rule == "run" else trigger, rule == "ndmc")
+    return kernel.Rule(sign, threshold, np.inf if rule == "run" else trigger, rule == "ndmc")
 
 
-def _cell_columns(index: xr.DataArray, axis: MonthAxis, cells: np.ndarray) -> dict[Any, Any]:
+def _cell_columns(index: xr.DataArray, axis: TimeAxis, cells: np.ndarray) -> dict[Any, Any]:
     dims = [dim for dim in index.dims if dim != axis.dim]
     shape = [index.sizes[dim] for dim in dims]
     places = dict(zip(dims, np.unravel_index(cells, shape) if dims else (), strict=True))
@@ -45,13 +46,24 @@ def _cell_columns(index: xr.DataArray, axis: MonthAxis, cells: np.ndarray) -> di
     return columns
 
 
+def _event_rows(index: xr.DataArray, axis: TimeAxis, rule: kernel.Rule) -> np.ndarray:
+    """The kernel's row for each event, in the order of the cells."""
+    pieces = []
+    for cells, block in cell_blocks(index.variable, axis.dim):
+        piece = kernel.events_block(axis.fill(block), rule)
+        piece[:, kernel.CELL] = cells[piece[:, kernel.CELL].astype(int)]
+        pieces.append(piece)
+    rows = np.concatenate(pieces)
+    return rows[np.argsort(rows[:, kernel.CELL], kind="stable")]
+
+
 def events(
-    index: xr.DataArray,
+    index: AnyValues,
     *,
-    rule: str = "run",
+    rule: EventRule = "run",
     threshold: float = 0.0,
     trigger: float = -1.0,
-    kind: str = "dry",
+    kind: EventKind = "dry",
 ) -> pd.DataFrame:
     """The catalogue of an index's events. A missing month ends one.
 
@@ -72,35 +84,63 @@ def events(
         >>> bool((droughts.peak >= 1).all())
         True
     """
-    chosen, axis = checked_rule(rule, threshold, trigger, kind), monthly_axis(index, "index")
-    warn_unless_index(index)
-    pieces = []
-    for cells, block in cell_blocks(index.variable, axis.dim):
-        pieces.append(runs.events_block(axis.fill(block), chosen))
-        pieces[-1][:, runs.CELL] = cells[pieces[-1][:, runs.CELL].astype(int)]
-    found = np.concatenate(pieces)
-    found = found[np.argsort(found[:, runs.CELL], kind="stable")]
-    cells, start, duration = found[:, :3].T.astype(np.int64)
-    steps = np.zeros(axis.span, int)
-    steps[axis.months - axis.first] = np.arange(len(axis.months))
-    columns = _cell_columns(index, axis, cells)
+    chosen = checked_rule(rule, threshold, trigger, kind)
+    array = as_data_array(index, "index")
+    axis = record_axis(array, "index")
+    warn_unless_index(array)
+    rows = _event_rows(array, axis, chosen)
+    cells, start, duration = rows[:, [kernel.CELL, kernel.START, kernel.DURATION]].T.astype(
+        np.int64
+    )
+    # The kernel counts periods from the first, and the array may be in any order.
+    positions = np.zeros(axis.span, int)
+    positions[axis.periods - axis.first] = np.arange(len(axis))
+    columns = _cell_columns(array, axis, cells)
     for coordinate, suffix in ((axis.dim, ""), (HIJRI_LABELS, f"_{HIJRI_LABELS}")):
-        if coordinate in index.coords:
-            columns[f"start{suffix}"] = index[coordinate].values[steps[start]]
-            columns[f"end{suffix}"] = index[coordinate].values[steps[start + duration - 1]]
-    columns |= dict(zip(runs.MEASURES, found[:, runs.DURATION :].T, strict=True))
-    return pd.DataFrame(columns | {"duration": duration, "ongoing": start + duration == axis.span})
+        if coordinate in array.coords:
+            labels = array[coordinate].values
+            columns[f"start{suffix}"] = labels[positions[start]]
+            columns[f"end{suffix}"] = labels[positions[start + duration - 1]]
+    columns |= dict(zip(kernel.MEASURES, rows[:, kernel.DURATION :].T, strict=True))
+    columns["duration"] = duration
+    columns["ongoing"] = start + duration == axis.span
+    return pd.DataFrame(columns)
+
+
+def event_maps(index: xr.DataArray, options: dict[str, Any], classes: Scheme) -> xr.Dataset:
+    """`event_statistics` under the options of `events`, in any classes."""
+    rule, kind = checked_rule(**options), options["kind"]
+    axis = record_axis(index, "index")
+    periods = f"{axis.step.name}s"
+    described = {
+        "count": (f"number of {kind} events", "1"),
+        "onset_interval": (f"mean time between the onsets of {kind} events", periods),
+    }
+    for measure in kernel.MEASURES:
+        units = periods if measure == "duration" else "1"
+        for suffix, word in (("min", "least"), ("mean", "mean"), ("max", "greatest")):
+            described[f"{measure}_{suffix}"] = (f"{word} {measure} of {kind} events", units)
+    for name, key in zip(classes.names, classes.keys, strict=True):
+        described[f"frequency_{key}"] = (f"share of {periods} in the class '{name}'", "1")
+
+    def on_block(block: np.ndarray) -> list[np.ndarray]:
+        return list(kernel.statistics_block(axis.fill(block), rule, classes.edges))
+
+    argument = Argument(index.variable, (axis.dim,))
+    outputs = map_cells(on_block, [argument], [Output({})] * len(described))
+    settings = options | {"scheme": classes.key, "period": axis.extent}
+    return labelled_together(outputs, index, described, settings)
 
 
 def event_statistics(
-    index: xr.DataArray,
+    index: AnyValues,
     *,
-    rule: str = "run",
+    rule: EventRule = "run",
     threshold: float = 0.0,
     trigger: float = -1.0,
-    kind: str = "dry",
-    scheme: str = "mckee",
-) -> xr.Dataset:
+    kind: EventKind = "dry",
+    scheme: SchemeName = "mckee",
+) -> Any:
     """Maps of each cell's `events`, whose options it takes. Ongoing events count as they stand.
 
     Returns:
@@ -113,26 +153,8 @@ def event_statistics(
         >>> maps.duration_max.dims, maps.duration_max.units
         (('lat', 'lon'), 'months')
     """
-    chosen, axis = checked_rule(rule, threshold, trigger, kind), monthly_axis(index, "index")
-    warn_unless_index(index)
-    classes = scheme_named(scheme)
-    described = {
-        "count": (f"number of {kind} events", "1"),
-        "onset_interval": (f"mean time between the onsets of {kind} events", "months"),
-    }
-    for measure in runs.MEASURES:
-        for suffix, word in (("min", "least"), ("mean", "mean"), ("max", "greatest")):
-            units = "months" if measure == "duration" else "1"
-            described[f"{measure}_{suffix}"] = (f"{word} {measure} of {kind} events", units)
-    for name, key in zip(classes.names, classes.keys, strict=True):
-        described[f"frequency_{key}"] = (f"share of months in the class '{name}'", "1")
-
-    def on_block(block: np.ndarray) -> list[np.ndarray]:
-        return list(runs.statistics_block(axis.fill(block), chosen, classes.edges))
-
-    argument = Argument(index.variable, (axis.dim,))
-    outputs = map_cells(on_block, [argument], [Result({})] * len(described))
-    settings = {"rule": rule, "threshold": threshold, "trigger": trigger, "kind": kind}
-    return labelled_together(
-        outputs, index, described, settings | {"scheme": scheme, "period": axis.period}
-    )
+    array = as_data_array(index, "index")
+    options = {"rule": rule, "threshold": threshold, "trigger": trigger, "kind": kind}
+    maps = event_maps(array, options, scheme_named(scheme))
+    warn_unless_index(array)
+    return like_input(maps, index)

@@ -2,18 +2,21 @@
 
 from numbers import Real
 from statistics import NormalDist
+from typing import Any, get_args
 
 import numpy as np
 import scipy  # it imports its parts on first use
 import xarray as xr
 
+from ..choices import TrendMethod
 from ..errors import InputError, check_choice
-from ..indices.cells import Argument, Result, labelled, labelled_together, map_cells
-from ..indices.settings import is_whole
-from ..kernels.slopes import kendall_block
-from .timelines import timeline
+from ..indices.arrays.cell_blocks import Argument, Output, map_cells
+from ..indices.arrays.labels import labelled, labelled_together
+from ..indices.arrays.pandas_objects import AnyValues, as_data_array, like_input
+from ..indices.fitting.recipe import is_whole
+from ..kernels.trends import kendall_block
+from .annual_values import timeline
 
-METHODS = ("mann-kendall", "mann-kendall-uncorrected", "spearman")
 FEWEST_VALUES = 4
 _BATCH_CELLS = 256
 _SIGNIFICANT_SCORE = NormalDist().inv_cdf(0.975)
@@ -36,34 +39,47 @@ def _variance_of_score(x: np.ndarray, n: np.ndarray) -> np.ndarray:
 
 def _inflation(x: np.ndarray, n: np.ndarray, slope: np.ndarray, lags: int) -> np.ndarray:
     """Hamed and Rao's factor, from the significant autocorrelations of the detrended ranks."""
-    steps, size = x.shape[1], scipy.fft.next_fast_len(2 * x.shape[1], real=True)
-    ranks = _centred_ranks(x - np.arange(1, steps + 1) * slope[:, None])
-    covariance = scipy.fft.irfft(np.abs(scipy.fft.rfft(ranks, size)) ** 2, size)[:, :steps]
+    length = x.shape[1]
+    ranks = _centred_ranks(x - np.arange(1, length + 1) * slope[:, None])
+    padded = scipy.fft.next_fast_len(2 * length, real=True)
+    covariance = scipy.fft.irfft(np.abs(scipy.fft.rfft(ranks, padded)) ** 2, padded)[:, :length]
     correlation = covariance[:, 1:] / covariance[:, :1]
-    rest = np.maximum(n[:, None] - np.arange(1, steps), 0)
+    pairs = np.maximum(n[:, None] - np.arange(1, length), 0)
     significant = np.abs(correlation) > _SIGNIFICANT_SCORE / np.sqrt(n[:, None])
     significant[:, lags:] = False
-    weighted = np.where(significant, rest * (rest - 1) * (rest - 2) * correlation, 0).sum(axis=1)
-    return np.asarray(1 + 2 * weighted / (n * (n - 1) * (n - 2)))
+    terms = np.where(significant, pairs * (pairs - 1) * (pairs - 2) * correlation, 0)
+    return np.asarray(1 + 2 * terms.sum(axis=1) / (n * (n - 1) * (n - 2)))
+
+
+def _spearman(x: np.ndarray, n: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    ranks = _centred_ranks(x)
+    time = _centred_ranks(np.where(np.isnan(x), np.nan, np.arange(x.shape[1])))
+    rho = (ranks * time).sum(1) / np.sqrt((ranks**2).sum(1) * (time**2).sum(1))
+    t = np.abs(rho) * np.sqrt((n - 2) / np.maximum(1 - rho**2, 0))
+    return rho, 2 * scipy.special.stdtr(n - 2, -t)
 
 
 def _tested(block: np.ndarray, method: str, lags: int) -> np.ndarray:
+    """Each cell's statistic, p-value and slope."""
     block = np.where(np.isinf(block), np.nan, block).astype(float)
     n = (~np.isnan(block)).sum(axis=0).astype(float)
     score, slope = kendall_block(block, n >= FEWEST_VALUES)
     # Each cell's known values, with its gaps closed up.
     x = np.take_along_axis(block.T, np.argsort(np.isnan(block.T), axis=1, kind="stable"), axis=1)
     if method == "spearman":
-        ranks, time = _centred_ranks(x), _centred_ranks(0 * x + np.arange(len(block)))
-        statistic = (ranks * time).sum(1) / np.sqrt((ranks**2).sum(1) * (time**2).sum(1))
-        t = np.abs(statistic) * np.sqrt((n - 2) / np.maximum(1 - statistic**2, 0))
-        pvalue = 2 * scipy.special.stdtr(n - 2, -t)
+        statistic, pvalue = _spearman(x, n)
     else:
         variance = _variance_of_score(x, n)
-        variance *= _inflation(x, n, slope, lags) if method == "mann-kendall" else 1
+        if method == "mann-kendall":
+            variance *= _inflation(x, n, slope, lags)
         statistic = np.where(score == 0, 0, (score - np.sign(score)) / np.sqrt(variance))
         pvalue = 2 * scipy.special.ndtr(-np.abs(statistic))
     return np.where(n >= FEWEST_VALUES, [statistic, pvalue, slope], np.nan)
+
+
+def significance_attributes(fdr: float) -> dict[str, Any]:
+    """Those of the mask that `discoveries` gives."""
+    return {"long_name": "significant at the false discovery rate", "fdr": fdr}
 
 
 def discoveries(pvalue: xr.DataArray, fdr: float) -> xr.DataArray:
@@ -72,23 +88,23 @@ def discoveries(pvalue: xr.DataArray, fdr: float) -> xr.DataArray:
         raise InputError(f"fdr {fdr!r} is not between 0 and 1; pass one such as 0.1")
 
     def over_all(values: np.ndarray) -> np.ndarray:
-        found, known = np.zeros(values.shape, bool), ~np.isnan(values)
-        found[known] = scipy.stats.false_discovery_control(values[known]) <= fdr
-        return found
+        known = ~np.isnan(values)
+        significant = np.zeros(values.shape, bool)
+        significant[known] = scipy.stats.false_discovery_control(values[known]) <= fdr
+        return significant
 
     whole = pvalue if pvalue.chunks is None else pvalue.chunk(-1)
     mask: xr.DataArray = xr.apply_ufunc(over_all, whole, dask="parallelized", output_dtypes=[bool])
-    described = {"long_name": "significant at the false discovery rate", "fdr": fdr}
-    return labelled(mask.variable, pvalue, "significant", described)
+    return labelled(mask.variable, pvalue, "significant", significance_attributes(fdr))
 
 
 def trend(
-    values: xr.DataArray,
+    values: AnyValues,
     *,
-    method: str = "mann-kendall",
+    method: TrendMethod = "mann-kendall",
     lags: int | None = None,
     fdr: float | None = None,
-) -> xr.Dataset:
+) -> Any:
     """Test each cell for a steady rise or fall, and give its slope.
 
     Args:
@@ -102,38 +118,41 @@ def trend(
         fdr: A false discovery rate across all cells, such as 0.1, which adds `significant`.
 
     Returns:
-        `statistic` (Mann-Kendall's z, or Spearman's ρ), the two-sided `pvalue`, and Sen's `slope`
-        per year. The first two are NaN where the correction leaves no positive variance.
+        A Dataset of `statistic` (Mann-Kendall's z, or Spearman's ρ), the two-sided `pvalue`, and
+        Sen's `slope` per year. The first two are NaN where the correction leaves no variance.
 
     Example:
         >>> warming = climate.tas.resample(time="YS").mean() + 0.1 * xr.Variable("time", range(45))
         >>> round(float(gridspi.trend(warming).slope.mean()), 1)
         0.1
     """
-    check_choice("method", method, METHODS)
-    axis = timeline(values)
-    if len(axis.months) < FEWEST_VALUES:
+    check_choice("method", method, get_args(TrendMethod))
+    array = as_data_array(values, "values")
+    axis = timeline(array)
+    if len(axis) < FEWEST_VALUES:
         raise InputError(f"a trend needs {FEWEST_VALUES} values or more; pass a longer record")
     if lags is not None and not (is_whole(lags) and lags > 0):
         raise InputError(f"lags {lags!r} is not usable; pass a whole number from 1 up, or None")
     lags = lags or axis.span
-    stride = int(np.gcd.reduce(axis.months - axis.first))
+    stride = int(np.gcd.reduce(axis.periods - axis.first))
 
     def on_block(block: np.ndarray) -> list[np.ndarray]:
         batches = np.array_split(block, block.shape[1] // _BATCH_CELLS + 1, axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             tested = [_tested(axis.fill(batch)[::stride], method, lags) for batch in batches]
         statistic, pvalue, slope = np.concatenate(tested, axis=1)
-        return [statistic, pvalue, slope * 12 / stride]
+        return [statistic, pvalue, slope * axis.step.slots / stride]
 
-    units = str(values.attrs.get("units", "1"))
+    units = str(array.attrs.get("units", "1"))
     described = {
         "statistic": ("Spearman's rho" if method == "spearman" else "Mann-Kendall's z", "1"),
         "pvalue": ("two-sided p-value of the trend", "1"),
         "slope": ("Sen's slope", f"{units} year-1".removeprefix("1 ")),
     }
-    argument = Argument(values.variable, (axis.dim,))
-    outputs = map_cells(on_block, [argument], [Result({}, np.float64)] * 3)
-    settings = {"method": method, "lags": min(lags, axis.span // stride), "period": axis.period}
-    found = labelled_together(outputs, values, described, settings)
-    return found if fdr is None else found.assign(significant=discoveries(found.pvalue, fdr))
+    argument = Argument(array.variable, (axis.dim,))
+    outputs = map_cells(on_block, [argument], [Output({}, np.float64)] * len(described))
+    settings = {"method": method, "lags": min(lags, axis.span // stride), "period": axis.extent}
+    tests = labelled_together(outputs, array, described, settings)
+    if fdr is not None:
+        tests["significant"] = discoveries(tests.pvalue, fdr)
+    return like_input(tests, values)

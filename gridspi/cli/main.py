@@ -1,28 +1,37 @@
-"""The gridspi command. Each subcommand imports its work late, so that --help is instant."""
+"""The gridspi command. It calls the public functions, which load late, so --help is instant."""
 
 import atexit
 import gc
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .. import __version__
+import gridspi
+
 from ..errors import InputError, collect_warnings
-from . import options as o
-from .console import show, show_warnings, watching
+from ..pipeline.config.options import READING_KEYS
+from ..pipeline.console import show
+from .flags import RUN_FLAGS, given, with_flags
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-# inspect reads the values too, up to this many in the files.
-_MOST_INSPECTED_VALUES = 50_000_000
+Inputs = Annotated[
+    list[str] | None,
+    typer.Argument(help="Files, folders or globs.", metavar="INPUT...", show_default=False),
+]
+ConfigFile = Annotated[Path | None, typer.Option(help="A TOML file; flags override it.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing result.")]
+Language = Annotated[str, typer.Option(help="en or fa.")]
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        show(f"gridspi {__version__}")
+        show(f"gridspi {gridspi.__version__}")
         raise typer.Exit
 
 
@@ -35,23 +44,17 @@ def _about(
     """Drought indices and national drought maps from climate files as their providers ship them."""
 
 
-def _settings(flags: dict[str, Any]) -> dict[str, Any]:
-    """Flags as config keys."""
-    mappings = {
-        "variables": o.pairs(flags["variables"], "--variable"),
-        "units": o.pairs(flags["units"], "--units"),
-    }
-    return {key: x for key, x in (flags | mappings).items() if key not in ("config", "overwrite")}
+@contextmanager
+def _warnings_last() -> Iterator[None]:
+    with collect_warnings() as warnings:
+        yield
+    for message in warnings:
+        show(f"warning: {message}", stream="stderr")
 
 
-def _run_and_report(config: Any, overwrite: bool) -> None:
-    from ..pipeline.run import run as run_config
-    from .summaries import describe_run
-
-    with watching() as progress:
-        summary = run_config(config, overwrite=overwrite, progress=progress)
-    show("\n".join(describe_run(summary)))
-    show_warnings(summary.warnings)
+def _run(**arguments: Any) -> None:
+    with _warnings_last():
+        show(gridspi.run(**arguments, progress=True).summary or "")
 
 
 @app.command()
@@ -59,180 +62,77 @@ def demo(out: Annotated[Path, typer.Option(help="The result's folder.")] = Path(
     """Run on a generated 45-year cube over Iran, and write its bulletin."""
     from ..pipeline.demo import prepare_demo
 
-    _run_and_report(*prepare_demo(out))
+    _run(**prepare_demo(out))
     report(out)
 
 
 @app.command()
-def inspect(
-    inputs: o.Inputs = None,
-    config: o.ConfigFile = None,
-    variables: o.Variables = None,
-    units: o.Units = None,
-    calendar: o.Calendar = None,
-    lat: o.Lat = None,
-    date_column: o.DateColumn = None,
-    date_format: o.DateFormat = None,
-    allow_missing_days: o.MissingDays = None,
-) -> None:
+@with_flags(*READING_KEYS)
+def inspect(inputs: Inputs = None, config: ConfigFile = None, **flags: Any) -> None:
     """Say what was recognised in the input, and how it will be converted."""
-    flags = _settings(locals())
-    from ..io.climate import read_climate
-    from ..pipeline.config import load_config
-    from ..pipeline.plan import reading_options
-    from .summaries import describe_input, describe_values
+    from ..pipeline.config.loading import load_config
+    from ..pipeline.inspection import inspection
 
-    settings = load_config(config, flags | {"out": "."})
-    with collect_warnings() as warnings:
-        cube, fields = read_climate(settings.inputs, reading_options(settings, None))
-        lines = list(describe_input(cube))
-        if sum(p.variable.size for f in fields.values() for p in f.parts) <= _MOST_INSPECTED_VALUES:
-            lines += ["", *describe_values(cube)]
-    show("\n".join(lines))
-    show_warnings(warnings)
+    settings = load_config(config, given({"inputs": inputs, "out": ".", **flags}))
+    with _warnings_last():
+        show("\n".join(inspection(settings)))
 
 
 @app.command()
+@with_flags(*RUN_FLAGS)
 def run(
-    inputs: o.Inputs = None,
-    config: o.ConfigFile = None,
-    out: o.Out = None,
-    overwrite: o.Overwrite = False,
-    maps: o.Maps = None,
-    scheme: o.Scheme = None,
-    format: o.Format = None,
-    compress: o.Compress = None,
-    pack: o.Pack = None,
-    country: o.Country = None,
-    region: o.RegionFile = None,
-    region_name: o.RegionName = None,
-    bbox: o.Box = None,
-    provinces: o.Provinces = None,
-    name_field: o.NameField = None,
-    index: o.Index = None,
-    scales: o.Scales = None,
-    baseline: o.Baseline = None,
-    distribution: o.Distribution = None,
-    method: o.Method = None,
-    zeros: o.Zeros = None,
-    pet: o.Pet = None,
-    hot_branch: o.HotBranch = None,
-    clip: o.Clip = None,
-    fit: o.Fit = None,
-    uncertainty: o.Uncertainty = None,
-    resamples: o.Resamples = None,
-    level: o.Level = None,
-    seed: o.Seed = None,
-    goodness_of_fit: o.Goodness = None,
-    recovery: o.Recovery = None,
-    at: o.At = None,
-    analyse: o.Analyse = None,
-    events: o.Events = None,
-    event_rule: o.EventRule = None,
-    event_threshold: o.EventThreshold = None,
-    event_trigger: o.EventTrigger = None,
-    areas: o.Areas = None,
-    trends: o.Trends = None,
-    trend_method: o.TrendMethod = None,
-    compare: o.Compare = None,
-    discharge: o.Discharge = None,
-    discharge_file: o.DischargeFile = None,
-    discharge_missing: o.DischargeMissing = None,
-    return_periods: o.ReturnPeriods = None,
-    variables: o.Variables = None,
-    units: o.Units = None,
-    calendar: o.Calendar = None,
-    lat: o.Lat = None,
-    date_column: o.DateColumn = None,
-    date_format: o.DateFormat = None,
-    allow_missing_days: o.MissingDays = None,
-    fill_gaps: o.FillGaps = None,
-    workers: o.Workers = None,
-    memory: o.Memory = None,
-    scratch: o.Scratch = None,
-    scheduler: o.Scheduler = None,
+    inputs: Inputs = None, config: ConfigFile = None, overwrite: Overwrite = False, **flags: Any
 ) -> None:
     """Compute drought indices, and write NetCDF and maps."""
-    flags = _settings(locals())
-    from ..pipeline.config import load_config
-
-    _run_and_report(load_config(config, flags), overwrite)
+    _run(inputs=inputs or None, config=config, overwrite=overwrite, **given(flags))
 
 
 @app.command()
+@with_flags(
+    "out", "discharge_file", "discharge_missing", "return_periods", "baseline", "pet", *READING_KEYS
+)
 def floods(
     discharge: Annotated[str, typer.Option(help="The column of daily discharge.")],
-    inputs: o.Inputs = None,
-    out: o.Out = None,
-    overwrite: o.Overwrite = False,
-    discharge_file: o.DischargeFile = None,
-    discharge_missing: o.DischargeMissing = None,
-    return_periods: o.ReturnPeriods = None,
+    inputs: Inputs = None,
+    overwrite: Overwrite = False,
     scales: Annotated[str, typer.Option(help="Months, from 1 to 72.")] = "1,2,3,6,12",
-    baseline: o.Baseline = None,
-    pet: o.Pet = None,
-    variables: o.Variables = None,
-    units: o.Units = None,
-    lat: o.Lat = None,
-    date_column: o.DateColumn = None,
-    date_format: o.DateFormat = None,
-    allow_missing_days: o.MissingDays = None,
+    **flags: Any,
 ) -> None:
     """Compare SPI with SPEI as alarms for a basin's floods."""
-    flags = _settings(locals())
-    from ..pipeline.config import load_config
-
-    _run_and_report(load_config(None, flags | {"index": "spi,spei"}), overwrite)
+    run(inputs, None, overwrite, index="spi,spei", scales=scales, discharge=discharge, **flags)
 
 
 @app.command("map")
+@with_flags("scheme", "country", "region", "provinces", shows_defaults=False)
 def draw_map(
     indices: Annotated[Path, typer.Argument(help="A run's folder, or its indices.nc.")],
     var: Annotated[str, typer.Option(help="Any variable, such as spei_12; several make panels.")],
     out: Annotated[Path, typer.Option(help="A .png, .svg, .pdf or .tif file.")],
     time: Annotated[str | None, typer.Option(help="Months, as 2005-09 (the latest).")] = None,
     classes: Annotated[bool, typer.Option("--classes", help="A GeoTIFF of classes.")] = False,
-    language: o.Language = "en",
-    scheme: o.Scheme = None,
-    country: o.Country = None,
-    region: o.RegionFile = None,
-    provinces: o.Provinces = None,
+    language: Language = "en",
+    **flags: Any,
 ) -> None:
     """Draw an index or a finding, or write it as a GeoTIFF."""
-    from ..pipeline.mapping import write_map
-
-    names = [name.strip() for name in var.split(",")]
-    times: list[Any] = time.split(",") if time else [None]
-    places: dict[str, Any] = {"country": country, "region": region, "provinces": provinces}
-    with collect_warnings() as warnings:
-        write_map(
-            indices, names, times, out, scheme=scheme, language=language, classes=classes, **places
-        )
-    show(f"Wrote   {out}")
-    show_warnings(warnings)
+    with _warnings_last(), gridspi.open_result(indices) as result:
+        result.map(var, time, out=out, classes=classes, language=language, **flags)
+        show(f"Wrote   {out}")
 
 
 @app.command()
+@with_flags("scheme", "provinces", "name_field", shows_defaults=False)
 def report(
     folder: Annotated[Path, typer.Argument(help="A run's folder.", metavar="DIR")],
     time: Annotated[str | None, typer.Option(help="A month, as 2005-09 (the latest).")] = None,
-    language: o.Language = "en",
+    language: Language = "en",
     var: Annotated[str | None, typer.Option(help="The index that it speaks of (spi_12).")] = None,
     out: Annotated[Path | None, typer.Option(help="The file (DIR/bulletin.html).")] = None,
-    scheme: o.Scheme = None,
-    provinces: o.Provinces = None,
-    name_field: o.NameField = None,
+    **flags: Any,
 ) -> None:
     """Write the drought bulletin: one HTML file that needs no network."""
-    from ..pipeline.reporting import write_bulletin
-
-    chosen: dict[str, Any] = {"scheme": scheme, "provinces": provinces, "name_field": name_field}
-    with collect_warnings() as warnings:
-        path = write_bulletin(
-            folder, warnings, out=out, time=time, language=language, index=var, **chosen
-        )
-    show_warnings(warnings)
-    show(f"Wrote   {path}")
+    with _warnings_last():
+        path = gridspi.report(folder, time=time, language=language, out=out, var=var, **flags)
+        show(f"Wrote   {path}")
 
 
 def main() -> None:

@@ -1,1 +1,1 @@
-"""Labelled functions over the kernels."""
+"""Labelled functions over the kernels, and one record for each index."""

@@ -1,22 +1,32 @@
 """Potential evapotranspiration from temperature."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from ..coordinates import find_coordinate
 from ..errors import InputError, warn
+from ..geography.coordinates import find_coordinate
 from ..kernels.evaporation import hargreaves_block, thornthwaite_block
-from ..kernels.sample import Span
-from ..units import MILLIMETRES
-from .cells import Argument, Result, labelled, map_cells, on_cells_of
-from .series import Series, temperature
-from .settings import Baseline, Years
-from .sun import SunCalendar
+from ..kernels.fitting.sample import Span
+from ..periods.baseline import Baseline
+from ..periods.step import MONTH
+from ..periods.years import Years
+from ..reading.interpretation.units import MILLIMETRES
+from .arrays.cell_blocks import Argument, Output, map_cells
+from .arrays.cell_matching import on_cells_of
+from .arrays.labels import labelled
+from .arrays.pandas_objects import STATION, AnyValues, Values, like_input, station_labels
+from .arrays.series import Series
+from .sunlight import SunCalendar
+
+# The variables that each method reads.
+PET_INPUTS = {"thornthwaite": ("tas",), "hargreaves": ("tasmin", "tasmax"), "input": ("pet",)}
 
 
-def _latitude(series: Series, lat: Any) -> Argument:
+def _latitude_array(series: Series, lat: Any) -> xr.DataArray:
     array = series.array
     name = find_coordinate(array, "lat")
     if lat is None and name is None:
@@ -24,13 +34,31 @@ def _latitude(series: Series, lat: Any) -> Argument:
             "the temperature has no latitude, which PET needs for the length of the day; "
             "pass lat= (--lat) in degrees north"
         )
-    lat = array[name] if lat is None else lat
-    if not isinstance(lat, xr.DataArray):
-        cells = [dim for dim in array.dims if dim != series.axis.dim]
-        dims = () if np.ndim(lat) == 0 else array[name].dims if name else cells
-        if np.shape(lat) != tuple(array.sizes[dim] for dim in dims):
-            raise InputError("lat does not match the cells; pass one number, or a DataArray")
-        lat = xr.DataArray(lat, dims=dims)
+    if lat is None:
+        return array[name]
+    if isinstance(lat, xr.DataArray):
+        return lat
+    if isinstance(lat, Mapping | pd.Series) and STATION in array.indexes:
+        by_station = pd.Series(lat)
+        by_station.index = station_labels(by_station.index)
+        stations = station_labels(array.indexes[STATION])
+        if set(stations) <= set(by_station.index):
+            return xr.DataArray(by_station[stations].to_numpy(), dims=STATION)
+        if not isinstance(lat, pd.Series) or not isinstance(lat.index, pd.RangeIndex):
+            raise InputError("lat lacks some of the stations; give each its latitude, by its name")
+    if np.ndim(lat) == 0:
+        dims = []
+    elif name:
+        dims = list(array[name].dims)
+    else:
+        dims = [dim for dim in array.dims if dim != series.axis.dim]
+    if np.shape(lat) != tuple(array.sizes[dim] for dim in dims):
+        raise InputError("lat does not match the cells; pass one number, or a DataArray")
+    return xr.DataArray(np.asarray(lat), dims=dims)
+
+
+def _latitude(series: Series, lat: Any) -> Argument:
+    lat = _latitude_array(series, lat)
     if series.axis.dim in lat.dims or lat.dtype.kind not in "fiu":
         raise InputError("lat must be one number of degrees north for each cell")
     if lat.chunks is None and (np.abs(lat.values) > 90).any():
@@ -40,7 +68,7 @@ def _latitude(series: Series, lat: Any) -> Argument:
         )
     if lat.chunks is None and np.isnan(lat.values).any():
         warn("some cells have no latitude, so their PET is missing")
-    return Argument(on_cells_of(lat, array, [], "lat").variable.to_base_variable())
+    return Argument(on_cells_of(lat, series.array, [], "lat").variable.to_base_variable())
 
 
 def _as_pet(values: xr.Variable, series: Series, **settings: str) -> xr.DataArray:
@@ -52,77 +80,40 @@ def _as_pet(values: xr.Variable, series: Series, **settings: str) -> xr.DataArra
     return labelled(values, series.array, "pet", attributes | settings)
 
 
-def thornthwaite_and_heat(
-    series: Series, lat: Any, base: Baseline | xr.DataArray, hot_branch: bool
-) -> tuple[xr.DataArray, xr.DataArray]:
-    """PET and the heat index, which comes from years of the series or was saved before."""
-    convert, sun = series.convert, SunCalendar.of(series.axis)
-    arguments = [series.argument, _latitude(series, lat)]
-    if isinstance(base, Baseline):
-        span, years = base.span(series.axis), str(base)
+class Evaporation(NamedTuple):
+    """PET, and what a fit must keep to give the same PET for later months."""
+
+    pet: xr.DataArray
+    saved: dict[str, xr.DataArray]
+
+
+def _by_thornthwaite(
+    tas: Series, lat: Any, baseline: Baseline, hot_branch: bool, saved: xr.Dataset | None = None
+) -> Evaporation:
+    """The heat index is a saved fit's if there is one, and else that of the baseline."""
+    convert, sun = tas.convert, SunCalendar.of(tas.axis)
+    arguments = [tas.argument, _latitude(tas, lat)]
+    if saved is None:
+        span = baseline.span(tas.axis)
     else:
-        span, years = Span(series.axis.first, 0, 0), base.attrs["baseline"]
-        arguments.append(Argument(on_cells_of(base, series.array, [], "the fit").variable))
+        span = Span(tas.axis.first, 0, 0)
+        arguments.append(Argument(on_cells_of(saved.heat_index, tas.array, [], "the fit").variable))
 
     def on_blocks(block: np.ndarray, degrees: np.ndarray, heat: Any = None) -> list[np.ndarray]:
         daylight = sun.daylight(degrees)
         pet, heat = thornthwaite_block(convert(block), daylight, sun.kinds, span, hot_branch, heat)
         return [convert.axis.pick(pet), heat]
 
-    pet, heat = map_cells(on_blocks, arguments, [series.result, Result({}, np.float64)])
-    settings = {"baseline": years, "hot_branch": str(hot_branch).lower()}
-    described = {"long_name": "Thornthwaite's heat index", "units": "1"}
-    return (
-        _as_pet(pet, series, method="thornthwaite", **settings),
-        labelled(heat, series.array, "heat_index", described | settings),
+    pet, heat = map_cells(on_blocks, arguments, [tas.output, Output({}, np.float64)])
+    settings = {"baseline": str(baseline), "hot_branch": str(hot_branch).lower()}
+    attributes = {"long_name": "Thornthwaite's heat index", "units": "1", **settings}
+    return Evaporation(
+        _as_pet(pet, tas, method="thornthwaite", **settings),
+        {"heat_index": labelled(heat, tas.array, "heat_index", attributes)},
     )
 
 
-def thornthwaite(
-    tas: xr.DataArray, lat: Any = None, *, baseline: Years = None, hot_branch: bool = False
-) -> xr.DataArray:
-    """Thornthwaite's (1948) potential evapotranspiration, in mm a month.
-
-    PET = 16·K·(10·T/I)^a, and 0 where T ≤ 0 °C. K is the day length at the cell's latitude, and
-    the heat index I comes from the baseline's 12 monthly means. An I between 0 and 2 counts as 2.
-
-    Args:
-        tas: Monthly mean temperature, converted by its `units`; °C if it has none.
-        lat: Degrees north, as a number or an array; by default from the coordinates of `tas`.
-        baseline: The first and last year of the heat index; None is the whole record.
-        hot_branch: Use Willmott's curve from 26.5 °C up, where the formula runs away.
-
-    Example:
-        >>> gridspi.thornthwaite(climate.tas, baseline=(1991, 2020)).attrs["units"]
-        'mm'
-    """
-    series = temperature(tas, "tas")
-    years = Baseline.within(series.axis, baseline)
-    months = series.axis.months
-    in_baseline = months[(months // 12 >= years.first) & (months // 12 <= years.last)]
-    if (found := len(set(in_baseline % 12))) < 12:
-        raise InputError(
-            f"the heat index needs all 12 calendar months, and tas has {found} in {years}; "
-            "pass a longer record or baseline"
-        )
-    return thornthwaite_and_heat(series, lat, years, bool(hot_branch))[0]
-
-
-def hargreaves(tasmin: xr.DataArray, tasmax: xr.DataArray, lat: Any = None) -> xr.DataArray:
-    """Hargreaves's reference evapotranspiration (FAO-56, equation 52), in mm a month.
-
-    Args:
-        tasmin: The monthly mean of the daily minimum, not the month's lowest temperature.
-        tasmax: The monthly mean of the daily maximum. A month where it is below `tasmin` is NaN.
-        lat: Degrees north, as a number or an array; by default from the coordinates of `tasmin`.
-
-    Example:
-        >>> pet = gridspi.hargreaves(climate.tas - 5, climate.tas + 5)
-        >>> bool((pet > 0).all())
-        True
-    """
-    low = temperature(tasmin, "tasmin")
-    high = temperature(tasmax, "tasmax").matched_to(low, "tasmax")
+def _by_hargreaves(low: Series, high: Series, lat: Any) -> xr.DataArray:
     convert_low, convert_high, sun = low.convert, high.convert, SunCalendar.of(low.axis)
 
     def on_blocks(coldest: np.ndarray, warmest: np.ndarray, degrees: np.ndarray) -> list[Any]:
@@ -133,5 +124,65 @@ def hargreaves(tasmin: xr.DataArray, tasmax: xr.DataArray, lat: Any = None) -> x
             warn("tasmin is above tasmax in some months, so their PET is missing")
         return [convert_low.axis.pick(pet)]
 
-    (pet,) = map_cells(on_blocks, [low.argument, high.argument, _latitude(low, lat)], [low.result])
+    (pet,) = map_cells(on_blocks, [low.argument, high.argument, _latitude(low, lat)], [low.output])
     return _as_pet(pet, low, method="hargreaves")
+
+
+def evaporation_of(
+    climate: xr.Dataset, method: str, baseline: Baseline, hot_branch: bool, saved: xr.Dataset | None
+) -> Evaporation:
+    """PET by one of PET_INPUTS, from a cube that gridspi has read."""
+    inputs = [Series.known(climate[name]) for name in PET_INPUTS[method]]
+    if method == "thornthwaite":
+        return _by_thornthwaite(inputs[0], None, baseline, hot_branch, saved)
+    if method == "hargreaves":
+        return Evaporation(_by_hargreaves(inputs[0], inputs[1], None), {})
+    given = climate.pet.variable.astype(np.float32)
+    return Evaporation(_as_pet(given, inputs[0], method="input"), {})
+
+
+def thornthwaite(
+    tas: Values, lat: Any = None, *, baseline: Years = None, hot_branch: bool = False
+) -> Values:
+    """Thornthwaite's (1948) potential evapotranspiration, in mm a month.
+
+    PET = 16·K·(10·T/I)^a, and 0 where T ≤ 0 °C. K is the day length at the cell's latitude, and
+    the heat index I comes from the baseline's 12 monthly means. An I between 0 and 2 counts as 2.
+
+    Args:
+        tas: Mean temperature, converted by its `units`; °C if it has none. Days are averaged.
+        lat: Degrees north: a number, an array, or a mapping by station. By default, that of `tas`.
+        baseline: The years of the heat index, as for `spi`.
+        hot_branch: Use Willmott's curve from 26.5 °C up, where the formula runs away.
+
+    Example:
+        >>> gridspi.thornthwaite(climate.tas, baseline=(1991, 2020)).attrs["units"]
+        'mm'
+    """
+    series = Series.read(tas, "tas", "tas")
+    years = Baseline.within(series.axis, baseline)
+    months = set(series.axis.slots[years.holds(series.axis.periods, MONTH)])
+    if len(months) < MONTH.slots:
+        raise InputError(
+            f"the heat index needs all 12 calendar months, and tas has {len(months)} in {years}; "
+            "pass a longer record or baseline"
+        )
+    return like_input(_by_thornthwaite(series, lat, years, bool(hot_branch)).pet, tas)
+
+
+def hargreaves(tasmin: Values, tasmax: AnyValues, lat: Any = None) -> Values:
+    """Hargreaves's reference evapotranspiration (FAO-56, equation 52), in mm a month.
+
+    Args:
+        tasmin: The monthly mean of the daily minimum, not the month's lowest temperature.
+        tasmax: The monthly mean of the daily maximum. A month where it is below `tasmin` is NaN.
+        lat: As for `thornthwaite`.
+
+    Example:
+        >>> pet = gridspi.hargreaves(climate.tas - 5, climate.tas + 5)
+        >>> bool((pet > 0).all())
+        True
+    """
+    low = Series.read(tasmin, "tasmin", "tasmin")
+    high = Series.read(tasmax, "tasmax", "tasmax").matched_to(low, "tasmax")
+    return like_input(_by_hargreaves(low, high, lat), tasmin)

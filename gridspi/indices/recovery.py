@@ -6,63 +6,73 @@ import numpy as np
 import scipy
 import xarray as xr
 
+from ..choices import ZeroRule
 from ..errors import InputError, check_choice
 from ..kernels.copula import MARGINS
 from ..kernels.recovery import recovery_block
-from ..units import MILLIMETRES
-from .cells import Result, labelled_together, map_cells
-from .joint import CopulaBase
-from .series import Series, water
-from .settings import ZERO_RULES, Baseline, Years, is_whole
+from ..periods.baseline import Baseline
+from ..periods.years import Years
+from ..reading.interpretation.units import MILLIMETRES
+from .arrays.cell_blocks import Output, map_cells
+from .arrays.labels import labelled_together
+from .arrays.pandas_objects import AnyValues, like_input
+from .arrays.series import Series
+from .fitting.recipe import ZERO_RULES, is_whole
+from .jdi import CopulaBase
+
+_DESCRIPTIONS = {
+    "required": ("least precipitation that brings JDI to 0", MILLIMETRES),
+    "probability": ("chance of that much precipitation", "1"),
+}
 
 
 def rain_to_recover(
-    series: Series, base: Baseline | xr.DataArray, horizon: int, at: Any, zeros: str
+    series: Series, base: CopulaBase, horizon: int, at: Any, zeros: str
 ) -> xr.Dataset:
-    """`recovery` against years of the series itself, or against a saved `copula_sample`."""
+    """`recovery` of a series, against a copula's months."""
     if not is_whole(horizon) or not 1 <= horizon <= MARGINS:
         raise InputError(f"horizon {horizon!r} is not usable; pass 1 to {MARGINS} whole months")
-    convert, axis = series.convert, series.axis
-    step = int(axis.months.argmax()) if at is None else axis.position(at)
-    last, past = int(axis.months[step]), MARGINS - horizon
-    if last - axis.first + 1 < past:
+    convert, axis, span = series.convert, series.axis, base.span
+    position = int(axis.periods.argmax()) if at is None else axis.position(at)
+    last_month = int(axis.periods[position])
+    months_so_far = last_month - axis.first + 1
+    months_needed = MARGINS - horizon
+    if months_so_far < months_needed:
         raise InputError(
-            f"recovery from {axis.label(last)} needs the {past} months up to it, and the record "
-            f"starts in {axis.label(axis.first)}; choose a later month, or pass the earlier ones"
+            f"recovery from {axis.label(last_month)} needs the {months_needed} months up to it, "
+            f"and the record starts in {axis.label(axis.first)}; choose a later month, or pass "
+            "the earlier ones"
         )
-    arguments, span, years = CopulaBase.of(series, base)
 
     def on_blocks(block: np.ndarray, sample: np.ndarray | None = None) -> list[np.ndarray]:
-        values, stop = convert(block), last - axis.first + 1
-        recent, baseline = values[stop - past : stop], values if sample is None else sample
-        required, score = recovery_block(baseline, span, recent, last, ZERO_RULES[zeros])
+        values = convert(block)
+        recent = values[months_so_far - months_needed : months_so_far]
+        copula_values = values if sample is None else sample
+        required, score = recovery_block(copula_values, span, recent, last_month, ZERO_RULES[zeros])
         return [required, scipy.special.ndtr(-score)]
 
-    outputs = map_cells(on_blocks, arguments, [Result({}, np.float64)] * 2)
-    settings = {"horizon": int(horizon), "baseline": years, "zeros": zeros}
-    described = {
-        "required": ("least precipitation that brings JDI to 0", MILLIMETRES),
-        "probability": ("chance of that much precipitation", "1"),
-    }
-    found = labelled_together(outputs, series.array.isel({axis.dim: step}), described, settings)
-    return found.assign({name: x.assign_attrs(settings) for name, x in found.items()})
+    results = map_cells(on_blocks, base.arguments, [Output({}, np.float64)] * 2)
+    settings = {"horizon": int(horizon), "baseline": base.years, "zeros": zeros}
+    like = series.array.isel({axis.dim: position})
+    outlook = labelled_together(results, like, _DESCRIPTIONS, settings)
+    return outlook.assign({name: x.assign_attrs(settings) for name, x in outlook.items()})
 
 
 def recovery(
-    pr: xr.DataArray,
+    pr: AnyValues,
     *,
     horizon: int = 1,
     at: Any = None,
     baseline: Years = None,
-    zeros: str = "classic",
-) -> xr.Dataset:
+    zeros: ZeroRule = "classic",
+) -> Any:
     """The least rain over the next months that brings JDI back to 0, and the chance of it.
 
     The rain is spread over those months in proportion to their normals, and solved to 0.1 mm.
     The chance is the climate's, and no forecast.
 
     Args:
-        pr: Monthly precipitation.
+        pr: Precipitation, as for `spi`.
         horizon: How many months the rain may take, from 1 to 12.
         at: The last observed month, such as "2005-09"; by default the record's last.
         baseline, zeros: As in `jdi`.
@@ -77,6 +87,7 @@ def recovery(
         (('lat', 'lon'), 'mm')
     """
     check_choice("zeros", zeros, ZERO_RULES)
-    series = water(pr, "pr")
+    series = Series.read(pr, "pr", "pr")
     years = Baseline.within(series.axis, baseline).warn_if_short()
-    return rain_to_recover(series, years, horizon, at, zeros)
+    outlook = rain_to_recover(series, CopulaBase.of(series, years, None), horizon, at, zeros)
+    return like_input(outlook, pr)

@@ -9,29 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bits import SET_SIZE, count_outside, singleton, union
+from .fitting.sample import CENTER, COUNT, FEWEST_TOTALS, FITTED, STATUS, TOO_DRY, ZERO_SHARE, Span
+from .fitting.standardizer import Model, Workspace
 from .jit import kernel
-from .lanes import WIDTH, load, splat, store, where
-from .sample import (
-    CENTER,
-    COUNT,
-    FEWEST_TOTALS,
-    FITTED,
-    STATUS,
-    TOO_DRY,
-    ZERO_SHARE,
-    Span,
-)
-from .sorting import sort_rows, sorting_network
-from .special import limited, normal_score, normal_tail
-from .standardizer import Model, Workspace
-from .tiles import (
-    GROUPS,
-    TILE_CELLS,
-    empty_tile,
-    store_tile,
-    tile_starts,
-)
+from .vectors.bit_sets import SET_SIZE, count_outside, singleton, union
+from .vectors.lanes import WIDTH, load, splat, store, where
+from .vectors.sorting import sort_rows, sorting_network
+from .vectors.special_functions import limited, normal_score, normal_tail
+from .vectors.tiles import GROUPS, TILE_CELLS, empty_tile, store_tile, tile_starts
 
 MARGINS = 12
 
@@ -152,11 +137,18 @@ def _varies(table: np.ndarray, zero_rule: int) -> np.ndarray:
     return ((status == FITTED) | ((status == TOO_DRY) & rains)).any(axis=1)
 
 
-def after_baseline(base: np.ndarray, span: Span, later: np.ndarray, first_month: int) -> np.ndarray:
-    """A baseline's block, then months from `first_month` on, with no window across the join."""
-    gap = np.full(
-        (1 + (first_month - span.first_month - span.stop - 1) % 12, base.shape[1]), np.nan
-    )
+def margin_model(zero_rule: int) -> Model:
+    """How each margin is fitted. JDI is monthly by definition."""
+    return Model("gamma", "thom", zero_rule, MARGINS)
+
+
+def after_baseline(
+    base: np.ndarray, span: Span, later: np.ndarray, first_period: int
+) -> np.ndarray:
+    """A baseline's block, then months from `first_period` on, with no window across the join."""
+    # At least one blank row, and as many as keep the later months in their place in the year.
+    blank_rows = 1 + (first_period - span.first_period - span.stop - 1) % MARGINS
+    gap = np.full((blank_rows, base.shape[1]), np.nan)
     joined = np.ascontiguousarray(np.concatenate([base[: span.stop], gap, later]))
     joined.flags.writeable = False
     return joined
@@ -165,12 +157,12 @@ def after_baseline(base: np.ndarray, span: Span, later: np.ndarray, first_month:
 def joint_deficit_block(block: np.ndarray, span: Span, zero_rule: int, clip: float) -> JointDeficit:
     """The JDI of a (months, cells) block of non-negative amounts."""
     months, cells = block.shape
-    work = Workspace(months, span, Model("gamma", "thom", zero_rule, 12))
+    work = Workspace(months, span, margin_model(zero_rule))
     margin_keys = np.empty((TILE_CELLS, MARGINS, months), np.int64)
     month_keys = np.empty((TILE_CELLS, months), np.int64)
     sums, network = empty_tile(months), sorting_network(months)
     shared, ranked = np.empty((2, months, cells), np.float32)
-    zero_share = np.empty((12, cells))
+    zero_share = np.empty((MARGINS, cells))
     for start in tile_starts(block):
         if not work.load(block, start):
             for result in (shared, ranked, zero_share):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .fitting.sample import Span, first_row
 from .jit import kernel
-from .lanes import any_lane, at_least, at_most, load, polynomial, splat, sqrt, store, where
-from .sample import Span, first_row
-from .special import exp, log, quick_log
-from .tiles import GROUPS, empty_tile, load_tile, store_tile, tile_starts
+from .vectors.lanes import any_lane, at_least, at_most, load, polynomial, splat, sqrt, store, where
+from .vectors.special_functions import exp, log, quick_log
+from .vectors.tiles import GROUPS, empty_tile, load_tile, store_tile, tile_starts
 
 # As the heat index tends to 0 the formula tends to infinity; see docs/methods.md.
 LEAST_HEAT_INDEX = 2.0
@@ -18,12 +18,14 @@ _HOT_VERTEX = -_HOT_CURVE[1] / (2 * _HOT_CURVE[2])
 
 
 @kernel
-def _heat_index(tile: np.ndarray, first_month: int, start: int, stop: int, out: np.ndarray) -> None:
+def _heat_index(
+    tile: np.ndarray, first_period: int, start: int, stop: int, out: np.ndarray
+) -> None:
     for group in range(GROUPS):
         heat = splat(0.0)
         for month in range(12):
             count, total = splat(0.0), splat(0.0)
-            for row in range(first_row(first_month, start, month, 12), stop, 12):
+            for row in range(first_row(first_period, start, month, 12), stop, 12):
                 x = load(tile, (group, row))
                 count += where(x == x, 1.0, 0.0)
                 total += where(x == x, x, 0.0)

@@ -19,7 +19,7 @@ _OPTIONS["_nrt"] = False
 
 def _source_digest() -> str:
     folder = Path(__file__).parent
-    sources = sorted([*folder.glob("*.py"), *folder.glob("*.json")])
+    sources = sorted([*folder.rglob("*.py"), *folder.rglob("*.json")])
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .copula import MARGINS, after_baseline, joint_deficit_block
-from .sample import Span
-from .standardizer import Model, Workspace
-from .tiles import ROUNDING, store_tile, tile_starts
+from .copula import MARGINS, after_baseline, joint_deficit_block, margin_model
+from .fitting.sample import Span
+from .fitting.standardizer import Workspace
+from .vectors.tiles import FILL_VALUE, ROUNDING, store_tile, tile_starts
 
 STEPS_PER_MM = 10
 # In steps. JDI rises with the amount, so these bracket the answer, and even trials then close in.
@@ -18,16 +18,16 @@ def _shares(base: np.ndarray, span: Span, months: np.ndarray) -> np.ndarray:
     """Each coming month's share of their normal rain (months, cells); even where there is none."""
     normals = []
     for month in months:
-        years = base[span.start + (month - span.first_month - span.start) % 12 : span.stop : 12]
-        known = (years >= -ROUNDING) & (years < 1e19)
+        years = base[span.rows_like(month - span.first_period, MARGINS)]
+        known = (years >= -ROUNDING) & (years < FILL_VALUE)
         normals.append(np.where(known, years.clip(0), 0).sum(0, float) / known.sum(0).clip(1))
-    weights = normals + (np.sum(normals, axis=0) == 0)
+    weights = np.where(np.sum(normals, axis=0) == 0, 1.0, normals)
     return np.asarray(weights / weights.sum(axis=0))
 
 
 def _horizon_scores(block: np.ndarray, span: Span, zero_rule: int, horizon: int) -> np.ndarray:
     """The last month's score under JDI's own margin of `horizon` months."""
-    work = Workspace(len(block), span, Model("gamma", "thom", zero_rule, 12))
+    work = Workspace(len(block), span, margin_model(zero_rule))
     scores = np.empty((1, block.shape[1]))
     for start in tile_starts(block):
         work.load(block, start)
@@ -79,11 +79,11 @@ def recovery_block(
     horizon. The score is -inf where no rain is needed, and inf where none is enough.
     """
     skipped = max(span.start - MARGINS + 1, 0)
-    own = Span(span.first_month + skipped, span.start - skipped, span.stop - skipped)
+    shortened = Span(span.first_period + skipped, span.start - skipped, span.stop - skipped)
     result = np.empty((2, base.shape[1]))
     for start in range(0, base.shape[1], _BATCH_CELLS):
         cells = slice(start, start + _BATCH_CELLS)
         result[:, cells] = _solve(
-            base[skipped:, cells], own, recent[:, cells], last_month, zero_rule
+            base[skipped:, cells], shortened, recent[:, cells], last_month, zero_rule
         )
     return result

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from ..io import boundaries
-from ..io.footprints import Footprint
-from ..io.regions import Box, Region
+from ..geography import borders
+from ..geography.footprints import Footprint
+from ..geography.regions import Box, Region
 
 _MOST_INSETS = 5
 # Land this far from the rest, as a share of the main land's size, is a group of its own.
@@ -33,9 +33,9 @@ def _size(shape: Any) -> float:
     return float(max(east - west, north - south))
 
 
-def _groups(parts: np.ndarray) -> list[Any]:
-    """A country's parts in groups that lie far apart, from the largest down."""
-    left = parts[np.argsort(-shapely.area(parts))]
+def _groups(polygons: np.ndarray) -> list[Any]:
+    """A country's polygons in groups that lie far apart, from the largest down."""
+    left = polygons[np.argsort(-shapely.area(polygons))]
     groups: list[Any] = []
     while len(left):
         group, left = shapely.multipolygons(left[:1]), left[1:]
@@ -52,7 +52,7 @@ def _groups(parts: np.ndarray) -> list[Any]:
 def _area_of(shape: Any) -> Any:
     """A clipped shape as valid polygons alone, which overlays need."""
     mended = shapely.make_valid(shapely.get_parts(shape), method="structure", keep_collapsed=False)
-    return shapely.union_all([shapely.Polygon(), *(own for own in mended if own.area)])
+    return shapely.union_all([shapely.Polygon(), *(polygon for polygon in mended if polygon.area)])
 
 
 def _framed(shape: Any, least_margin: float = 0.0) -> Box:
@@ -122,13 +122,11 @@ class Canvas:
         """The part of a shape in view, on either side of the seam, in printable detail."""
         west, south, east, north = np.add(self.bounds, np.repeat([-0.5, 0.5], 2))
         low, bottom, high, top = shape.bounds
-        pieces = [
-            shapely.affinity.translate(
-                shapely.clip_by_rect(shape, west - s, south, east - s, north), s
-            )
-            for s in (-360, 0, 360)
-            if low < east - s and high > west - s and bottom < north and top > south
-        ]
+        pieces = []
+        for shift in (-360, 0, 360):
+            if low < east - shift and high > west - shift and bottom < north and top > south:
+                piece = shapely.clip_by_rect(shape, west - shift, south, east - shift, north)
+                pieces.append(shapely.affinity.translate(piece, shift))
         detail = max(east - west - 1, north - south - 1) / 2000
         return shapely.simplify(
             shapely.geometrycollections(pieces), detail, preserve_topology=False
@@ -137,13 +135,13 @@ class Canvas:
     @cached_property
     def countries(self) -> dict[str, Any]:
         """The countries in view, by name."""
-        near = {country.name: self.visible(country.shape) for country in boundaries.countries()}
+        near = {country.name: self.visible(country.shape) for country in borders.countries()}
         return {name: shape for name, shape in near.items() if not shape.is_empty}
 
     @cached_property
     def outline(self) -> Any:
         """The region, as far as it is in view."""
-        return self.region and self.visible(self.region.shape)
+        return None if self.region is None else self.visible(self.region.shape)
 
     @cached_property
     def borders(self) -> list[Any]:
@@ -162,8 +160,8 @@ class Canvas:
         for name, shape in self.countries.items():
             if name == self.region.name or not shape.area or not free.area:
                 continue
-            parts = shapely.get_parts(shapely.get_parts(_area_of(shape) & free))
-            largest = max(parts, key=lambda part: part.area, default=None)
+            polygons = shapely.get_parts(shapely.get_parts(_area_of(shape) & free))
+            largest = max(polygons, key=lambda part: part.area, default=None)
             if largest and largest.area > 0.004 * inner.area:
                 (lon, lat), _ = shapely.get_coordinates(shapely.maximum_inscribed_circle(largest))
                 across = largest.boundary & shapely.LineString([(west, lat), (east, lat)])

@@ -1,6 +1,6 @@
 """What a map shows: each cell's class, with the colours and words that explain it."""
 
-import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,13 +11,14 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis.classes import is_normally_dry
-from ..coordinates import find_coordinate
 from ..errors import listed
-from ..io.footprints import Footprint
-from ..schemes import Scheme
-from .figures import NO_DATA, NORMALLY_DRY
+from ..geography.coordinates import find_coordinate
+from ..geography.footprints import Footprint
+from ..indices.catalogue import classes_of, index_named
+from ..indices.class_schemes import Scheme, range_codes
+from ..indices.rainless_seasons import is_normally_dry
 from .language import Language
+from .style import NO_DATA, NORMALLY_DRY
 
 _CHANGES = {
     "much_drier": "#b2182b",
@@ -52,9 +53,16 @@ class Layer:
 
     def hatched_where(self, mask: xr.DataArray, label: str) -> "Layer":
         """The same, with a mask over its cells that have a value."""
-        mask = _over_members(mask.astype(float)) >= 0.5
-        hatched = self.codes.copy(data=(mask.variable & (self.codes.variable < self.ordered)).data)
+        has_value = self.codes.variable < self.ordered
+        hatched = self.codes.copy(data=(_in_most_members(mask).variable & has_value).data)
         return replace(self, hatched=hatched, hatch_label=label)
+
+    def with_band(
+        self, lower: xr.DataArray, upper: xr.DataArray, level: float, language: Language
+    ) -> "Layer":
+        """The same, hatched where a band includes 0."""
+        label = language.say("unsure", level=language.percent(level, "g"))
+        return self.hatched_where((lower <= 0) & (upper >= 0), label)
 
 
 def _cell_dims(values: xr.DataArray) -> tuple[Any, ...]:
@@ -72,16 +80,24 @@ def _over_members(values: xr.DataArray) -> xr.DataArray:
     return flat.transpose(*_cell_dims(values))
 
 
+def _in_most_members(mask: xr.DataArray) -> xr.DataArray:
+    return _over_members(mask.astype(float)) >= 0.5
+
+
 def _median_note(values: xr.DataArray, language: Language) -> list[str]:
     members = _members(values)
-    return [language.say("median_note", dimensions=listed(members))] * bool(members)
+    return [language.say("median_note", dimensions=listed(members))] if members else []
 
 
-def _ranges(edges: tuple[float, ...], language: Language, shown: Any = None) -> list[str]:
-    texts = [(shown or language.number)(edge) for edge in edges]
-    pairs = (language.say("range", low=a, high=b) for a, b in pairwise(texts))
+def _ranges(
+    edges: tuple[float, ...], language: Language, text: Callable[[float], str]
+) -> list[str]:
+    """The ranges of `range_codes` in words, from the lowest up."""
+    texts = [text(edge) for edge in edges]
+    between = [language.say("range", low=low, high=high) for low, high in pairwise(texts)]
     lowest = language.say("at_most" if edges[0] < 0 else "below", value=texts[0])
-    return [lowest, *pairs, language.say("above" if edges[-1] < 0 else "at_least", value=texts[-1])]
+    highest = language.say("above" if edges[-1] < 0 else "at_least", value=texts[-1])
+    return [lowest, *between, highest]
 
 
 def class_names(scheme: Scheme, language: Language) -> list[str]:
@@ -89,27 +105,47 @@ def class_names(scheme: Scheme, language: Language) -> list[str]:
     return [name[0].upper() + name[1:] for name in map(language.name, scheme.names)]
 
 
+def _class_labels(scheme: Scheme, language: Language) -> list[str]:
+    """Each class's name and range of the index, from the driest."""
+    if scheme.dry_sign < 0:
+        ranges = _ranges(scheme.edges, language, language.number)
+    else:
+        mirrored = tuple(-edge for edge in reversed(scheme.edges))
+        ranges = _ranges(mirrored, language, language.number)[::-1]
+    return [
+        f"{name} ({span})" for name, span in zip(class_names(scheme, language), ranges, strict=True)
+    ]
+
+
 def index_layer(
-    index: xr.DataArray, mask: xr.DataArray | None, month: int, scheme: Scheme, language: Language
+    index: xr.DataArray,
+    rainless: xr.DataArray | None,
+    slot: int,
+    chosen: Scheme,
+    language: Language,
 ) -> Layer:
-    """One month of an index. `mask` is from `normally_dry_months`."""
-    values, name = _over_members(index), str(index.name)
+    """One map of an index, in its own classes or the `chosen`, at a `slot` of the year."""
+    variable, scheme = index_named(index.name), classes_of(index.name, chosen)
+    values = _over_members(index)
     codes = values.copy(data=scheme.codes(values.values))
     notes = [language.say("classes_note", scheme=language.name(scheme.title))]
     notes += _median_note(index, language)
-    if mask is not None:
-        dry = _over_members(is_normally_dry(mask, month).astype(float)) >= 0.5
-        codes.values = np.where(dry, len(scheme.names), codes)
+    if rainless is not None:
+        is_dry = _in_most_members(rainless.copy(data=is_normally_dry(rainless, slot)))
+        codes.values = np.where(is_dry, len(scheme.names), codes)
         notes.append(language.say("dry_note"))
-    notes += [language.say("ranked_note")] * (name == "jdi_ranked")
-    pairs = zip(class_names(scheme, language), _ranges(scheme.edges, language), strict=True)
-    labels = (*(f"{text} ({span})" for text, span in pairs), language.say("normally_dry"))
-    about = index.attrs.get("long_name", "")
-    if kind := re.fullmatch(r"(spe?i|jdi)_?(\d*)(ranked)?", name):
-        about = language.say(f"{kind[1]}_long", scale=int(kind[2] or 0))
-    colours = (*scheme.colours, NORMALLY_DRY)
-    title = language.index(index.name)
-    return Layer(values, codes, colours, labels, len(scheme.names), title, about, notes)
+    if variable and variable.variant and variable.variant.note:
+        notes.append(language.translated(variable.variant.note))
+    return Layer(
+        values,
+        codes,
+        colours=(*scheme.colours, NORMALLY_DRY),
+        labels=(*_class_labels(scheme, language), language.say("normally_dry")),
+        ordered=len(scheme.names),
+        name=language.index(index.name),
+        about=language.index_title(variable) if variable else index.attrs.get("long_name", ""),
+        notes=notes,
+    )
 
 
 def change_layer(now: Layer, before: Layer, since: str, language: Language) -> Layer:
@@ -156,20 +192,34 @@ def _edges_for(values: np.ndarray, style: _Style) -> tuple[float, ...]:
     return tuple(float(f"{tick:.10g}") for tick in (ticks[1:-1] if len(ticks) > 2 else ticks))
 
 
+def with_unit(text: str, array: xr.DataArray) -> str:
+    """'Rain (mm)', or the text alone for a pure number."""
+    units = array.attrs.get("units", "1")
+    return text if units == "1" else f"{text} ({units})"
+
+
 def value_layer(array: xr.DataArray, language: Language, about: str = "") -> Layer:
     """Any map of numbers, in a few ranges that suit its statistic."""
-    statistic = array.attrs.get("statistic", array.name)
-    values, style = _over_members(array.astype(float)), _STYLES.get(statistic, _Style("YlOrBr"))
+    statistic, index = array.attrs.get("statistic", array.name), array.attrs.get("index")
+    values = _over_members(array.astype(float))
+    style = _STYLES.get(statistic, _Style("YlOrBr"))
     edges = style.edges or _edges_for(values.values, style)
     # Ends of the ramp are left out, so that no class is white or black.
     shades = colormaps[style.colours](np.linspace(0.06, 0.94, len(edges) + 1))
-    labels = _ranges(edges, language, language.percent if edges is _SHARES else None)
+    variable = index_named(index)
+    if style.diverging and variable and variable.record.dry_sign > 0:
+        shades = shades[::-1]
+    labels = _ranges(edges, language, language.percent if edges is _SHARES else language.number)
     if statistic == "required":
         labels[:2] = language.say("none_needed"), language.say("below", value=int(edges[1]))
-    codes = values.copy(data=Scheme("", edges, (), ()).codes(values.values))
-    units = array.attrs.get("units", "1")
-    described = str(array.attrs.get("long_name", array.name or "")) + f" ({units})" * (units != "1")
-    name = language.index(array.attrs["index"]) if "index" in array.attrs else ""
-    about = about or described[:1].upper() + described[1:]
-    colours, notes = tuple(map(to_hex, shades)), _median_note(array, language)
-    return Layer(values, codes, colours, tuple(labels), len(labels), name, about, notes)
+    described = with_unit(str(array.attrs.get("long_name", array.name or "")), array)
+    return Layer(
+        values,
+        values.copy(data=range_codes(values.values, edges)),
+        colours=tuple(map(to_hex, shades)),
+        labels=tuple(labels),
+        ordered=len(labels),
+        name="" if index is None else language.index(index),
+        about=about or described[:1].upper() + described[1:],
+        notes=_median_note(array, language),
+    )

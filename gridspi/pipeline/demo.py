@@ -1,14 +1,14 @@
 """A generated 45-year cube over Iran, laid out as the Climate Data Store lays out ERA5."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..errors import InputError
-from ..io.results import open_stored
-from .config import Config
+from ..results.stored_run import open_stored
 
 INPUT_NAME = "synthetic_era5_iran.nc"
 _LAT, _LON = np.arange(40, 24.9, -0.25)[:, None], np.arange(44, 63.6, 0.25)
@@ -70,13 +70,13 @@ def synthetic_cube() -> xr.Dataset:
     )
 
 
-def prepare_demo(out: Path) -> tuple[Config, bool]:
-    """Write the demo's input. Returns its config, and whether `out` holds an earlier demo."""
-    out, again = out.absolute(), False
+def prepare_demo(out: Path) -> dict[str, Any]:
+    """Write the demo's input, and return the arguments of its run."""
+    out, holds_earlier_demo = out.absolute(), False
     if (out / "indices.nc").exists():
         with open_stored(out / "indices.nc") as earlier:
-            again = "gridspi_synthetic" in earlier.attrs
-        if not again:
+            holds_earlier_demo = "gridspi_synthetic" in earlier.attrs
+        if not holds_earlier_demo:
             raise InputError(f"{out} holds a result from real data; choose another --out")
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -85,11 +85,12 @@ def prepare_demo(out: Path) -> tuple[Config, bool]:
             f"{out} cannot be written ({error.strerror}); choose another --out"
         ) from error
     synthetic_cube().to_netcdf(out / INPUT_NAME)
-    return Config(
-        inputs=[str(out / INPUT_NAME)],
-        out=out,
-        country="Iran",
-        baseline=(1991, 2020),
-        uncertainty=True,
-        recovery=[3],
-    ), again
+    return {
+        "inputs": out / INPUT_NAME,
+        "out": out,
+        "overwrite": holds_earlier_demo,
+        "country": "Iran",
+        "baseline": (1991, 2020),
+        "uncertainty": True,
+        "recovery": [3],
+    }

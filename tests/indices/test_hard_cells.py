@@ -123,7 +123,7 @@ def test_a_short_baseline_warns_once():
         (lambda pr: gridspi.spi(pr, 3, clip=-1), "positive"),
         (lambda pr: gridspi.spi(pr.assign_attrs(units="W m-2"), 3), "not a known depth"),
         (lambda pr: gridspi.spi(pr.values, 3), "pass an xarray.DataArray"),
-        (lambda pr: gridspi.spi(pr.resample(time="D").ffill(), 3), "pass monthly values"),
+        (lambda pr: gridspi.spi(pr[[0, 0, *range(1, 420)]], 3), "pass monthly values"),
         (lambda pr: gridspi.spei(pr, pr.assign_coords(lon=pr.lon + 1), 3), "different grid"),
         (lambda pr: gridspi.jdi(pr, ties="split"), "shared, ranked"),
         (lambda pr: gridspi.standardize(pr, pr.to_dataset()), "not a fit"),

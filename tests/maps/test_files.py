@@ -8,7 +8,7 @@ import pytest
 import rasterio
 import xarray as xr
 
-from gridspi.schemes import SCHEMES
+from gridspi.indices.class_schemes import SCHEMES
 
 from .. import weather
 

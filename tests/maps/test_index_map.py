@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import shapely
 import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
@@ -10,13 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import gridspi
-from gridspi.io import boundaries
-from gridspi.io.regions import chosen_region
-from gridspi.io.results import StoredRun
-from gridspi.maps.figures import LAND, NO_DATA, NORMALLY_DRY
-from gridspi.maps.page import map_page
-from gridspi.pipeline.mapping import atlas_of
-from gridspi.schemes import SCHEMES
+from gridspi.geography.regions import chosen_region
+from gridspi.indices.class_schemes import SCHEMES
+from gridspi.maps.atlas import atlas_of
+from gridspi.maps.drawing.map_page import map_page
+from gridspi.maps.style import LAND, NO_DATA, NORMALLY_DRY
+from gridspi.results.stored_run import StoredRun
 
 EXTREME_DROUGHT, *_, EXTREMELY_WET = SCHEMES["mckee"].colours
 
@@ -93,13 +91,3 @@ def test_a_map_on_the_users_axes_is_hatched_where_its_band_includes_zero(climate
     centres = {tuple(path.get_extents().get_points().mean(axis=0)) for path in hatching.get_paths()}
     cells = band.to_dataframe().query("lower <= 0 <= upper").reset_index()
     assert centres == set(zip(cells.lon, cells.lat, strict=True)) != set()
-
-
-@pytest.mark.parametrize("name", ["CI", "civ", "Côte d'Ivoire", "cote divoire", "Ivory Coast"])
-def test_a_country_by_any_of_its_names(name):
-    assert boundaries.country(name).shape.contains(shapely.Point(-5.28, 6.82))
-
-
-def test_every_outline_is_usable():
-    for country in boundaries.countries():
-        assert chosen_region(country.code or country.name, None, None).shape.is_valid, country.name

@@ -12,11 +12,10 @@ import pytest
 import xarray as xr
 from distributed import LocalCluster
 
-from gridspi.pipeline import resources
-from gridspi.pipeline.config import Config
-from gridspi.pipeline.patches import PatchStore
+import gridspi
+from gridspi.pipeline.computing import resources
+from gridspi.pipeline.computing.patch_store import PatchStore
 from gridspi.pipeline.progress import Progress
-from gridspi.pipeline.run import run
 
 from .. import weather
 
@@ -26,9 +25,8 @@ QUICK = ("--scales", "3", "--no-maps")
 # Stops for good once the given stage has finished a task, to be killed at a known place.
 STALLED_RUN = """
 import sys, time
-from gridspi.pipeline.config import Config
+import gridspi
 from gridspi.pipeline.progress import Progress
-from gridspi.pipeline.run import run
 
 class Stall(Progress):
     def start(self, stage, total, done=0):
@@ -38,7 +36,7 @@ class Stall(Progress):
             print("stalled", flush=True)
             time.sleep(600)
 
-run(Config(inputs=[sys.argv[1]], out="out", scales=[3], maps=False, workers=1), progress=Stall())
+gridspi.run(sys.argv[1], out="out", scales=[3], maps=False, workers=1, progress=Stall())
 """
 
 
@@ -57,7 +55,7 @@ def cube(tmp_path_factory):
 @pytest.fixture(scope="module")
 def assert_same(cube):
     expected = cube.parent / "one-thread"
-    run(Config(inputs=[str(cube)], out=expected, workers=1, **SETTINGS))
+    gridspi.run(cube, out=expected, workers=1, **SETTINGS)
 
     def check(folder="out"):
         for name in ("indices.nc", "fit.nc"):
@@ -121,7 +119,7 @@ def test_a_worker_that_is_killed_in_mid_run(cube, cluster, assert_same, tmp_path
                 os.kill(victims.pop(), signal.SIGKILL)
 
     out, address = tmp_path / "out", cluster.scheduler_address
-    run(Config(inputs=[str(cube)], out=out, scheduler=address, **SETTINGS), progress=Killer())
+    gridspi.run(cube, out=out, scheduler=address, **SETTINGS, progress=Killer())
     assert not victims
     assert_same(out)
 

@@ -1,7 +1,5 @@
 """The command, as a user runs it."""
 
-import shutil
-import subprocess
 import tomllib
 from pathlib import Path
 
@@ -50,32 +48,12 @@ def test_a_run_writes_every_index_with_its_provenance(cli, era5, climate):
     assert_allclose(again, found.spi_3, atol=1e-6)
 
 
-@pytest.mark.skipif(not shutil.which("cdo"), reason="CDO is not installed")
-def test_cdo_reads_the_result(cli, era5):
-    cli("run", era5, "--out", "out", *QUICK)
-    shown = subprocess.run(["cdo", "sinfon", "out/indices.nc"], capture_output=True, text=True)
-    assert "spei_3" in shown.stdout
-    assert "lonlat" in shown.stdout
-    assert "Warning" not in shown.stderr
-
-
 def test_the_resolved_config_repeats_the_run_and_flags_override_it(cli, era5):
     cli("run", era5, "--out", "first", "--method", "ml", "--bbox", "50,34,52,36", *QUICK)
     assert tomllib.loads(Path("first/run.toml").read_text())["baseline"] == [1981, 2015]
     cli("run", "--config", "first/run.toml", "--out", "second", "--scales", "3,9")
     assert result("second").spi_9.shape == (420, 5, 5)
     xr.testing.assert_identical(result("second").spi_3, result("first").spi_3)
-
-
-def test_a_result_is_replaced_only_when_asked_and_other_files_stay(cli, era5):
-    cli("run", era5, "--out", "out", *QUICK)
-    Path("out/notes.txt").write_text("mine")
-    assert "--overwrite" in cli("run", era5, "--out", "out", status=2).err
-    cli("run", era5, "--out", "out", "--overwrite", "--baseline", "1900-1930", status=2)
-    assert "spi_3" in result()
-    cli("run", era5, "--out", "out", "--overwrite", "--scales", "2", "--no-maps")
-    assert "spi_3" not in result()
-    assert Path("out/notes.txt").read_text() == "mine"
 
 
 @pytest.mark.parametrize(
@@ -120,15 +98,6 @@ def test_pet_from_the_input_or_by_hargreaves(cli, climate):
     for method, pet in (("input", 40), ("hargreaves", gridspi.hargreaves(data.tasmin, data.tas))):
         cli("run", path, "--out", method, "--pet", method, *QUICK)
         assert_allclose(result(method).pet, pet, rtol=1e-6)
-
-
-@pytest.mark.parametrize("storage", [["--compress"], ["--pack"], ["--format", "zarr", "--pack"]])
-def test_other_storage_holds_the_same_values(cli, era5, storage):
-    cli("run", era5, "--out", "plain", *QUICK)
-    cli("run", era5, "--out", "out", *storage, *QUICK)
-    found = xr.open_zarr("out/indices.zarr") if "zarr" in storage else result()
-    for name, expected in result("plain").items():
-        assert_allclose(found[name], expected, atol=5.01e-4 * ("--pack" in storage))
 
 
 def test_a_run_on_stations_writes_a_table_and_charts(cli):

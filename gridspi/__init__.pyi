@@ -1,0 +1,31 @@
+# The public names. Editors read this file, and so does __init__.py.
+
+from . import plot as plot
+from .analysis.areas import area_statistics as area_statistics
+from .analysis.classes import classify as classify
+from .analysis.detection_scores import detection_scores as detection_scores
+from .analysis.events import event_statistics as event_statistics
+from .analysis.events import events as events
+from .analysis.floods import flood_months as flood_months
+from .analysis.period_comparison import compare_periods as compare_periods
+from .analysis.trends import trend as trend
+from .bulletin.report import report as report
+from .errors import DataWarning as DataWarning
+from .errors import InputError as InputError
+from .indices.fitting.bootstrap import bootstrap as bootstrap
+from .indices.fitting.fit import fit as fit
+from .indices.fitting.fit import standardize as standardize
+from .indices.fitting.goodness_of_fit import goodness_of_fit as goodness_of_fit
+from .indices.jdi import jdi as jdi
+from .indices.pet import hargreaves as hargreaves
+from .indices.pet import thornthwaite as thornthwaite
+from .indices.recovery import recovery as recovery
+from .indices.spei import spei as spei
+from .indices.spi import spi as spi
+from .pipeline.result import Result as Result
+from .pipeline.result import open_result as open_result
+from .pipeline.run import run as run
+from .reading.climate import open_climate as open_climate
+from .reading.gap_filling import fill_gaps as fill_gaps
+
+__version__: str

@@ -1,0 +1,1 @@
+"""The bulletin: facts, then words, then one HTML page that needs no network."""

@@ -1,0 +1,20 @@
+"""The choices that options take. Functions, the config and the flags all read them from here."""
+
+from typing import Literal
+
+SpiDistribution = Literal["gamma", "pearson3"]
+SpeiDistribution = Literal["log-logistic", "pearson3"]
+Distribution = Literal["gamma", "pearson3", "log-logistic"]
+FitMethod = Literal["thom", "ml", "lmoments"]
+ZeroRule = Literal["classic", "center"]
+TieRule = Literal["shared", "ranked"]
+PetMethod = Literal["thornthwaite", "hargreaves", "input"]
+SchemeName = Literal["mckee", "lloyd-hughes", "wmo", "usdm"]
+EventRule = Literal["run", "mckee", "ndmc"]
+EventKind = Literal["dry", "wet"]
+TrendMethod = Literal["mann-kendall", "mann-kendall-uncorrected", "spearman"]
+StorageFormat = Literal["netcdf", "zarr"]
+
+LONGEST_SCALE = 72
+# Φ⁻¹ of the largest float64 below 1, which is the bound on an index that is not clipped.
+WIDEST_CLIP = 8.21

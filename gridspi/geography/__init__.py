@@ -1,0 +1,1 @@
+"""Outlines, the built-in borders, and where cells lie among them."""

@@ -1,0 +1,1 @@
+"""Users' labelled arrays to the kernels' bare blocks, and back."""

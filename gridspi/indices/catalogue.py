@@ -1,0 +1,77 @@
+"""Every index's record, and finding the one that a variable belongs to."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from .class_schemes import Scheme
+from .jdi import JDI
+from .record import IndexRecord, Variant
+from .spei import SPEI
+from .spi import SPI
+
+# In the order in which they are computed and shown.
+INDICES: dict[str, IndexRecord] = {record.key: record for record in (SPI, SPEI, JDI)}
+
+
+class IndexVariable(NamedTuple):
+    """One variable of an index, such as spi_3 or jdi_ranked."""
+
+    record: IndexRecord
+    scale: int | None
+    variant: Variant | None = None
+
+    @property
+    def plain_name(self) -> str:
+        """Its name without the variant's suffix."""
+        return self.record.key if self.scale is None else f"{self.record.key}_{self.scale}"
+
+    @property
+    def name(self) -> str:
+        """Its name in a run's files."""
+        if self.variant is None:
+            return self.plain_name
+        return f"{self.plain_name}_{self.variant.suffix}"
+
+    @property
+    def window(self) -> int:
+        """How many periods a value draws on."""
+        return self.scale or self.record.fixed_window or 1
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether it is the form of its index that maps and analyses take."""
+        suffix = None if self.variant is None else self.variant.suffix
+        return suffix == self.record.shown_variant
+
+    @property
+    def order(self) -> tuple[int, int, str]:
+        """A key that sorts by index, and then by scale."""
+        return list(INDICES).index(self.record.key), self.window, self.name
+
+
+def _with_variants(record: IndexRecord, scale: int | None) -> list[IndexVariable]:
+    return [IndexVariable(record, scale, variant) for variant in (None, *record.variants)]
+
+
+def variables_of(keys: Iterable[str], scales: Sequence[int]) -> list[IndexVariable]:
+    """Every variable that these indices have at these scales."""
+    variables = []
+    for key in keys:
+        record = INDICES[key]
+        for scale in scales if record.fixed_window is None else [None]:
+            variables += _with_variants(record, scale)
+    return variables
+
+
+def index_named(name: object) -> IndexVariable | None:
+    """The index that a variable is, or None if it is something else."""
+    scales = [int(digits) for digits in re.findall(r"_(\d+)", str(name))]
+    candidates = variables_of(INDICES, scales)
+    return next((variable for variable in candidates if variable.name == name), None)
+
+
+def classes_of(name: object, chosen: Scheme) -> Scheme:
+    """The classes to show a variable in, where the user has `chosen` some."""
+    index = index_named(name)
+    return chosen if index is None else index.record.scheme(chosen)

@@ -1,0 +1,93 @@
+"""The schemes that sort an index into named classes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import check_choice
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Classes from the driest to the wettest, the edges between them, and their colours.
+
+    The edges rise towards wet. For an index where positive is dry, `dry_sign` is 1, and the edges
+    apply to its negative.
+    """
+
+    key: str
+    title: str
+    edges: tuple[float, ...]
+    names: tuple[str, ...]
+    colours: tuple[str, ...]
+    # How many of the classes are moderate drought or worse.
+    droughts: int = 3
+    dry_sign: int = -1
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The names as single words, for flags and columns."""
+        return tuple(name.replace(" ", "_") for name in self.names)
+
+    def wetness(self, index: Any) -> Any:
+        """An index with the sign that makes dry negative."""
+        return index if self.dry_sign < 0 else -index
+
+    def codes(self, index: np.ndarray) -> np.ndarray:
+        """Each value's class as float32, from 0 for the driest."""
+        return range_codes(self.wetness(index), self.edges)
+
+
+def range_codes(values: np.ndarray, edges: tuple[float, ...]) -> np.ndarray:
+    """Which range each value is in. An edge belongs to the one further from 0; 0 is above."""
+    codes = np.where(np.isnan(values), np.float32(np.nan), np.float32(0))
+    # In float32, -1.3 is not float64's -1.3, so the edges take the values' own type.
+    for edge in np.array(edges, values.dtype if values.dtype.kind == "f" else float):
+        codes += values > edge if edge < 0 else values >= edge
+    return codes
+
+
+# ColorBrewer's brown to blue-green, which stays apart under each kind of colour blindness.
+_DRY = ("#6b3a06", "#b06f1f", "#dbb468", "#f6e8c3")
+_WET = ("#c7eae5", "#80cdc1", "#35978f", "#01574f")
+_NEUTRAL = "#fbfaf5"
+_DROUGHTS = ("extreme drought", "severe drought", "moderate drought", "mild drought")
+_WETS = ("mildly wet", "moderately wet", "severely wet", "extremely wet")
+
+_MCKEE = Scheme("mckee", "McKee", (-2, -1.5, -1, 0, 1, 1.5, 2), _DROUGHTS + _WETS, _DRY + _WET)
+_LLOYD_HUGHES = Scheme(
+    "lloyd-hughes",
+    "Lloyd-Hughes",
+    (-2, -1.5, -1, -0.5, 0.5, 1, 1.5, 2),
+    (*_DROUGHTS, "normal", *_WETS),
+    (*_DRY, _NEUTRAL, *_WET),
+)
+_WMO = Scheme(
+    "wmo",
+    "WMO",
+    (-2, -1.5, -1, 1, 1.5, 2),
+    (
+        *("extremely dry", "severely dry", "moderately dry", "near normal"),
+        *("moderately wet", "very wet", "extremely wet"),
+    ),
+    (*_DRY[:3], _NEUTRAL, *_WET[1:]),
+)
+_USDM = Scheme(
+    "usdm",
+    "USDM-style",
+    (-2, -1.6, -1.3, -0.8, -0.5),
+    (
+        *("D4 exceptional drought", "D3 extreme drought", "D2 severe drought"),
+        *("D1 moderate drought", "D0 abnormally dry", "none"),
+    ),
+    ("#730000", "#E60000", "#FFAA00", "#FCD37F", "#FFFF00", "#FFFFFF"),
+    droughts=4,
+)
+SCHEMES = {scheme.key: scheme for scheme in (_MCKEE, _LLOYD_HUGHES, _WMO, _USDM)}
+
+
+def scheme_named(name: str) -> Scheme:
+    """One of SCHEMES."""
+    check_choice("scheme", name, SCHEMES)
+    return SCHEMES[name]

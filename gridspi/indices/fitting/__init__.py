@@ -1,0 +1,1 @@
+"""What the fitted indices share: recipes, fits, their tests and their bands."""

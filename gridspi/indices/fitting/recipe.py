@@ -1,0 +1,102 @@
+"""The options of an index, checked once and recorded in its attributes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from ...choices import LONGEST_SCALE, WIDEST_CLIP
+from ...errors import InputError, check_choice, listed
+from ...kernels.fitting import sample
+from ...kernels.fitting.standardizer import DISTRIBUTIONS, Model
+from ...periods.step import Step
+
+ZERO_RULES = {"classic": sample.CLASSIC, "center": sample.CENTER}
+
+
+def is_whole(value: object) -> bool:
+    """Whether this is an integer, and not a boolean."""
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def several_scales(scale: Any) -> list[Any] | None:
+    """The scales of a list, each once, or None where one scale was passed alone."""
+    if isinstance(scale, str) or not isinstance(scale, Iterable) or getattr(scale, "ndim", 1) == 0:
+        return None
+    scales = list(scale)
+    if not scales:
+        raise InputError("the list of scales is empty; pass one such as [3, 12]")
+    return [window for place, window in enumerate(scales) if window not in scales[:place]]
+
+
+def checked_clip(clip: float | None) -> float:
+    """The bound on an index."""
+    if clip is None:
+        return WIDEST_CLIP
+    if not isinstance(clip, Real) or isinstance(clip, bool) or not float(clip) > 0:
+        raise InputError(f"clip {clip!r} is not a positive number; pass one such as 3.09, or None")
+    return min(float(clip), WIDEST_CLIP)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What is fitted, and how. `zeros` is None for a variable that can be negative."""
+
+    scale: int
+    distribution: str
+    method: str
+    zeros: str | None
+    seasonal: bool
+
+    @classmethod
+    def checked(
+        cls, scale: int, distribution: str, method: str | None, zeros: str | None, seasonal: bool
+    ) -> "Recipe":
+        """A recipe from a user's options."""
+        if not is_whole(scale) or not 1 <= scale <= LONGEST_SCALE:
+            raise InputError(
+                f"scale {scale!r} is not usable; pass a whole number of months from 1 to "
+                f"{LONGEST_SCALE}"
+            )
+        check_choice("distribution", distribution, DISTRIBUTIONS)
+        family = DISTRIBUTIONS[distribution]
+        if method is not None and method not in family.methods:
+            raise InputError(
+                f"{distribution} cannot be fitted by method {method!r}; "
+                f"choose from {listed(family.methods)}"
+            )
+        if zeros is not None:
+            check_choice("zeros", zeros, ZERO_RULES)
+        elif not family.takes_negatives:
+            raise InputError(
+                f"{distribution} cannot fit a variable that can be negative; "
+                "choose the distribution log-logistic or pearson3"
+            )
+        method = method or next(iter(family.methods))
+        zeros = zeros if family.takes_zero_rule else None
+        return cls(int(scale), distribution, method, zeros, bool(seasonal))
+
+    @classmethod
+    def recorded_in(cls, attributes: dict[str, Any]) -> "Recipe":
+        """The inverse of `attributes`."""
+        zeros = None if attributes["zeros"] == "none" else attributes["zeros"]
+        seasonal = attributes["seasonal"] == "true"
+        return cls.checked(
+            attributes["scale"], attributes["distribution"], attributes["method"], zeros, seasonal
+        )
+
+    def model(self, step: Step) -> Model:
+        """The same, in the kernels' terms."""
+        zero_rule = ZERO_RULES[self.zeros] if self.zeros else sample.SIGNED
+        return Model(self.distribution, self.method, zero_rule, step.slots if self.seasonal else 1)
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """The settings, in types that NetCDF can store."""
+        return {
+            "scale": self.scale,
+            "distribution": self.distribution,
+            "method": self.method,
+            "zeros": self.zeros or "none",
+            "seasonal": str(self.seasonal).lower(),
+        }

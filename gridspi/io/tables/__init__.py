@@ -1,5 +1,0 @@
-"""Station tables: text or xlsx to sheets of cells, to records, to a Dataset like a provider's."""
-
-from .stack import read_tables
-
-__all__ = ["read_tables"]

@@ -1,0 +1,1 @@
+"""Fitting distributions, scoring totals under them, and testing and resampling the fits."""

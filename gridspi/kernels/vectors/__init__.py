@@ -1,0 +1,1 @@
+"""What kernels are written in: vectors of cells, tiles of them, sorts and special functions."""

@@ -1,0 +1,1 @@
+"""Layers and series on matplotlib's axes."""

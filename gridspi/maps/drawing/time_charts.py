@@ -1,0 +1,166 @@
+"""Charts of a series through time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ...indices.catalogue import index_named
+from ...indices.class_schemes import Scheme
+from ...indices.rainless_seasons import is_normally_dry, mask_name
+from ...periods.axis import TimeAxis
+from ...periods.calendars import HIJRI_LABELS, PERSIAN
+from ...periods.step import MONTH, Step
+from ..atlas import cautions
+from ..language import language_named
+from ..layers import class_names
+from ..style import (
+    ALERT,
+    BORDER,
+    FAINT_INK,
+    INK,
+    NO_DATA,
+    NORMALLY_DRY,
+    WIDE,
+    figure_for,
+    lettering,
+)
+
+DRY, WET, GAP = "#c0392b", "#2166ac", "#e4e4e4"
+_BARS_KEY = (
+    "Red is dry and blue is wet. Purple months are normally rainless. Grey ones have no value."
+)
+
+
+def style_axes(ax: Axes, across: str = "", up: str = "") -> None:
+    """Quiet axes, with their labels."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_edgecolor(BORDER)
+    ax.tick_params(labelsize=8, colors=FAINT_INK, length=2.5)
+    ax.set_axisbelow(True)
+    ax.set_xlabel(across, size=9, color=INK, **lettering())
+    ax.set_ylabel(up, size=9, color=INK, **lettering())
+
+
+def draw_key(ax: Axes, columns: int = 4) -> None:
+    """A legend above the axes."""
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+    for text in ax.legend(ncols=columns, frameon=False, fontsize=8, **place).get_texts():
+        text.set(**lettering())
+
+
+def _year_edges(ax: Axes, step: Step, first: int, last: int, label: str) -> np.ndarray:
+    """Make the x axis one of years, and return the edges of every period on it."""
+    edges = np.arange(first, last + 2) / step.slots
+    ax.set_xlim(edges[0], edges[-1])
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.ticklabel_format(axis="x", useOffset=False)
+    style_axes(ax, up=label)
+    return edges
+
+
+def _filled(series: xr.DataArray) -> np.ndarray:
+    return TimeAxis.of(series).fill(series.values.astype(float)[:, None])[:, 0]
+
+
+def draw_bars(ax: Axes, index: xr.DataArray, rainless: xr.DataArray | None = None) -> None:
+    """An index as red and blue bars. Grey months have no value; purple ones are normally dry."""
+    axis, values = TimeAxis.of(index), _filled(index)
+    label = language_named().index(index.name).replace(" (", "\n(")
+    edges = _year_edges(ax, axis.step, axis.first, axis.last, label)
+    slots = axis.step.slot_of(np.arange(axis.first, axis.last + 1))
+    dry = is_normally_dry(0 if rainless is None else rainless, slots)
+    limit = max(3.2, float(np.nanmax(np.abs(values), initial=0)))
+    variable = index_named(index.name)
+    dryness = values * (-1 if variable is None else variable.record.dry_sign)
+    kinds = {DRY: (dryness > 0) & ~dry, WET: (dryness < 0) & ~dry, NORMALLY_DRY: dry}
+    for colour, chosen in kinds.items():
+        heights = np.nan_to_num(np.where(chosen, values, 0))
+        ax.fill_between(edges, np.append(heights, 0), step="post", color=colour, linewidth=0)
+    gaps = np.append(np.isnan(values) & ~dry, False) * limit
+    ax.fill_between(edges, -gaps, gaps, step="post", color=GAP, linewidth=0, zorder=0)
+    ax.set(ylim=(-limit, limit), yticks=[-2, 0, 2])
+    ax.grid(axis="y", color=GAP, linewidth=0.6)
+
+
+def draw_band(
+    ax: Axes, index: xr.DataArray, lower: xr.DataArray, upper: xr.DataArray, label: str
+) -> None:
+    """An index as a line inside its band."""
+    axis = TimeAxis.of(index)
+    edges = _year_edges(ax, axis.step, axis.first, axis.last, label)
+    low, high = (np.append(_filled(end), _filled(end)[-1]) for end in (lower, upper))
+    ax.fill_between(edges, low, high, step="post", color=WET, alpha=0.3, linewidth=0)
+    ax.stairs(_filled(index), edges, baseline=None, color=INK, linewidth=0.7)
+    ax.axhline(0, color=BORDER, linewidth=0.6, zorder=0)
+
+
+def area_chart(table: pd.DataFrame, scheme: Scheme, ax: Axes | None = None) -> Figure:
+    """One region's `area_statistics`: its droughts stacked from below, its gaps from above."""
+    figure, ax = figure_for(ax, WIDE)
+    months = np.array([MONTH.parse(x) for x in table.get(HIJRI_LABELS, table["time"])])
+    edges = _year_edges(ax, MONTH, months.min(), months.max(), "Share of the area")
+    shares = table.set_index(months).reindex(range(months.min(), months.max() + 2))
+    names = class_names(scheme, language_named())
+    stepped: dict[str, Any] = {"step": "post", "linewidth": 0}
+    below = np.zeros(len(edges))
+    for code in range(scheme.droughts):
+        above = below + shares[scheme.keys[code]].fillna(0).to_numpy()
+        ax.fill_between(
+            edges, below, above, color=scheme.colours[code], label=names[code], **stepped
+        )
+        below = above
+    gaps = 1 - shares["no_data"].fillna(1)
+    ax.fill_between(edges, gaps, 1, color=NO_DATA, label="No data", **stepped)
+    ax.set_ylim(0, 1)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    draw_key(ax, 5)
+    ax.set_title(table["region"].iloc[0], loc="right", size=10, **lettering())
+    return figure
+
+
+def station_label(station: xr.Dataset | xr.DataArray) -> str:
+    """A station's name and number."""
+    labels = [str(station[key].item()) for key in ("name", "station") if key in station.coords]
+    return " · ".join(dict.fromkeys(filter(None, labels)))
+
+
+def station_chart(
+    station: xr.Dataset,
+    names: Sequence[str],
+    bands: Mapping[Any, xr.DataArray],
+    about: Sequence[str],
+) -> Figure:
+    """A row for each of a station's indices: bars, or its band if `bands` has every month."""
+    axis, height = TimeAxis.of(station), 1.5 + 0.95 * len(names)
+    figure = Figure(figsize=(9, height))
+    margins = {"left": 0.09, "right": 0.98, "top": 1 - 0.85 / height, "bottom": 0.65 / height}
+    rows = figure.subplots(len(names), sharex=True, squeeze=False, gridspec_kw=margins)[:, 0]
+    for ax, name in zip(rows, names, strict=True):
+        index, lower = station[name], bands.get(f"{name}_lower")
+        if lower is not None and lower.size == index.size:
+            draw_band(ax, index, lower, bands[f"{name}_upper"], language_named().index(name))
+        else:
+            variable = index_named(name)
+            assert variable is not None
+            draw_bars(ax, index, station.get(mask_name(variable.plain_name)))
+
+    def write(
+        text: str, inches_up: float, size: float, colour: str, weight: str = "normal"
+    ) -> None:
+        figure.text(
+            0.09, inches_up / height, text, size=size, color=colour, weight=weight, **lettering()
+        )
+
+    years = ["Solar Hijri years"] if axis.calendar == PERSIAN else []
+    warnings = cautions(station.attrs, axis.first, axis.last, language_named())
+    write(station_label(station)[:70] or "Drought indices", height - 0.4, 14, INK, "bold")
+    write(" · ".join([axis.extent, *years, *about]), height - 0.65, 9, FAINT_INK)
+    write(_BARS_KEY, 0.24, 7.5, FAINT_INK)
+    write(". ".join(warnings), 0.08, 7.5, ALERT)
+    return figure

@@ -1,0 +1,1 @@
+"""Steps, calendars, the time axis and the baseline."""

@@ -1,0 +1,1 @@
+"""A plan cut into tiles, and computed on dask."""

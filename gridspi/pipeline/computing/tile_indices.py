@@ -1,0 +1,99 @@
+"""Everything that a run computes for one tile of cells."""
+
+import xarray as xr
+
+from ...indices.arrays.labels import about_index
+from ...indices.arrays.series import Series
+from ...indices.catalogue import INDICES as RECORDS
+from ...indices.fitting.bootstrap import band_of, checked_resampling
+from ...indices.fitting.fit_format import merge_fits
+from ...indices.fitting.goodness_of_fit import tests_of_fit
+from ...indices.fitting.recipe import checked_clip
+from ...indices.fitting.standardization import Standardization
+from ...indices.jdi import JDI, CopulaBase
+from ...indices.pet import evaporation_of
+from ...indices.record import IndexRecord, Request
+from ...indices.recovery import rain_to_recover
+from ...results.file_names import FIT, INDICES, RECOVERY, UNCERTAINTY
+from ..config.options import Config
+from ..planning.open_settings import baseline_of
+from .tile_analyses import Products, analysed
+
+
+class _Tile:
+    def __init__(self, climate: xr.Dataset, config: Config, saved: xr.Dataset | None) -> None:
+        self.climate, self.config, self.saved = climate, config, saved
+        self.baseline = baseline_of(config)
+        self.clip = checked_clip(config.clip)
+        self.at = None if config.at == ["all"] else config.at
+        self.inputs: dict[str, Series] = {}
+        self.indices: dict[str, xr.DataArray] = {}
+        self.bands: dict[str, xr.DataArray] = {}
+        # For fit.nc: the distributions, and all else.
+        self.fits: dict[str, xr.Dataset] = {}
+        self.kept: dict[str, xr.DataArray] = {}
+
+    def _evaporation(self) -> xr.DataArray:
+        config = self.config
+        assert config.pet is not None
+        pet, kept = evaporation_of(
+            self.climate, config.pet, self.baseline, config.hot_branch, self.saved
+        )
+        self.kept |= kept
+        return pet
+
+    def _input(self, name: str) -> Series:
+        if name not in self.inputs:
+            array = self._evaporation() if name == "pet" else self.climate[name]
+            self.inputs[name] = Series.known(array)
+        return self.inputs[name]
+
+    def _examine(self, task: Standardization, fit: xr.Dataset) -> None:
+        config = self.config
+        if config.goodness_of_fit:
+            self.kept |= about_index(tests_of_fit(task, fit), task.name)
+        if config.uncertainty:
+            resampling = checked_resampling(
+                config.resamples, config.level, config.seed, self.clip, config.scheme
+            )
+            band = band_of(task, self.baseline, resampling, self.at, config.scheme)
+            self.bands |= about_index(band, task.name)
+
+    def add_index(self, record: IndexRecord) -> None:
+        inputs = {name: self._input(name) for name in record.needs}
+        options = {key: getattr(self.config, key) for key in record.options}
+        request = Request(inputs, options, self.config.scales, self.baseline, self.clip, self.saved)
+        computed = record.compute(request)
+        self.indices |= computed.variables
+        if "pet" in inputs:
+            self.indices["pet"] = inputs["pet"].array
+        for task, fit in computed.fits:
+            self.fits[task.name] = fit
+            self._examine(task, fit)
+        self.kept |= computed.saved
+
+    def recoveries(self) -> dict[str, xr.DataArray]:
+        arrays: dict[str, xr.DataArray] = {}
+        month = None if self.at is None else self.at[-1]
+        for horizon in self.config.recovery:
+            rain = self._input("pr")
+            base = CopulaBase.of(rain, self.baseline, self.saved)
+            needed = rain_to_recover(rain, base, horizon, month, self.config.zeros)
+            # Its one month becomes a time axis, as the bands have.
+            labels = [name for name in needed.coords if "time" in self.climate[name].dims]
+            time = {name: needed[name].variable.set_dims("time") for name in labels}
+            needed = needed.drop_vars(labels).expand_dims("time").assign_coords(time)
+            arrays |= about_index(needed, JDI.key, f"{{}}_{horizon}")
+        return arrays
+
+
+def compute_products(climate: xr.Dataset, config: Config, saved: xr.Dataset | None) -> Products:
+    """A tile's outputs under a resolved config, and under a saved fit if there is one."""
+    tile = _Tile(climate.drop_vars("filled", errors="ignore"), config, saved)
+    for key in config.index or ():
+        tile.add_index(RECORDS[key])
+    products = {INDICES: tile.indices, UNCERTAINTY: tile.bands, RECOVERY: tile.recoveries()}
+    products |= analysed(tile.indices, config)
+    if saved is None:
+        products[FIT] = merge_fits(tile.fits) | tile.kept
+    return {file: arrays for file, arrays in products.items() if arrays}

@@ -1,0 +1,1 @@
+"""A run's options: declared, and loaded from a file and from arguments."""

@@ -1,0 +1,72 @@
+"""The keywords of `gridspi.run`, for editors. scripts/make_option_tables.py writes this."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, TypedDict
+
+from ... import choices
+
+
+class RunOptions(TypedDict, total=False):
+    """The config's keys, in the forms that Python may give them."""
+
+    format_version: int | None
+    out: str | PathLike[str] | None
+    variables: Mapping[str, str] | None
+    units: Mapping[str, str] | None
+    calendar: str | None
+    lat: float | str | Mapping[str, float] | None
+    date_column: str | None
+    date_format: str | None
+    allow_missing_days: int | None
+    fill_gaps: int | None
+    country: str | None
+    region: str | PathLike[str] | None
+    region_name: str | None
+    bbox: Sequence[float] | str | None
+    provinces: str | PathLike[str] | None
+    name_field: str | None
+    index: Sequence[str] | str | None
+    scales: Sequence[int] | int | str | None
+    baseline: Sequence[int | None] | str | None
+    distribution: choices.SpiDistribution | None
+    method: choices.FitMethod | None
+    zeros: choices.ZeroRule | None
+    seasonal: bool | None
+    spei_distribution: choices.SpeiDistribution | None
+    pet: choices.PetMethod | None
+    hot_branch: bool | None
+    clip: float | None
+    fit: str | PathLike[str] | None
+    uncertainty: bool | None
+    resamples: int | None
+    level: float | None
+    seed: int | None
+    goodness_of_fit: bool | None
+    recovery: Sequence[int] | int | str | None
+    at: Sequence[str] | str | None
+    analyse: Sequence[str] | str | None
+    events: Sequence[choices.EventKind] | choices.EventKind | str | None
+    event_rule: choices.EventRule | None
+    event_threshold: float | None
+    event_trigger: float | None
+    areas: bool | None
+    trends: bool | None
+    trend_method: choices.TrendMethod | None
+    trend_lags: int | None
+    fdr: float | None
+    compare: Sequence[Sequence[int | None] | str] | str | None
+    discharge: str | None
+    discharge_file: str | PathLike[str] | None
+    discharge_missing: float | None
+    return_periods: Sequence[float] | float | str | None
+    maps: bool | None
+    scheme: choices.SchemeName | None
+    format: choices.StorageFormat | None
+    compress: bool | None
+    pack: bool | None
+    workers: int | None
+    memory: str | None
+    scratch: str | PathLike[str] | None
+    scheduler: str | None
+    cluster: Mapping[str, Any] | None

@@ -1,0 +1,1 @@
+"""From a config to a checked plan, before any work is done."""

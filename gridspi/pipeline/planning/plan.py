@@ -1,0 +1,189 @@
+"""From a config to a checked plan. Every fault that can be found without the work is found here."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ... import __version__
+from ...analysis.areas import covering
+from ...errors import InputError, listed
+from ...geography.coordinates import is_stations
+from ...geography.overlaps import Overlaps
+from ...geography.regions import Region, chosen_region, cut_to, provinces_of
+from ...indices.arrays.cell_matching import on_cells_of
+from ...kernels.jit import DIGEST
+from ...reading.climate import read_climate
+from ...reading.files.discovery import named_paths
+from ...reading.gap_filling import fill_gaps
+from ...reading.options import ReadOptions, variable_option
+from ...reading.totals.field import Field
+from ...results.stored_run import open_stored
+from ..computing.tile_analyses import Products
+from ..computing.tile_indices import compute_products
+from ..config.options import OPERATIONAL_KEYS, READING_KEYS, Config
+from ..writing.flood_scores import observed_floods
+from .open_settings import needed_variables, resolved, under_fit
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A resolved config, and its lazy inputs cut to the region."""
+
+    config: Config
+    cube: xr.Dataset
+    fields: dict[str, Field]
+    region: Region | None
+    inside: xr.Variable | None
+    saved: xr.Dataset | None
+    # The products of one cell with no data, which show every output's type and attributes.
+    template: Products
+    provinces: list[Region]
+    floods: list[xr.DataArray]
+    # The region and then its provinces, and their cells if their statistics were asked for.
+    area_names: list[str]
+    overlaps: Overlaps | None
+
+    @property
+    def cell_sizes(self) -> dict[str, int]:
+        """The length of each dimension but time."""
+        return {str(dim): size for dim, size in self.cube.pr.sizes.items() if dim != "time"}
+
+    @property
+    def cells(self) -> int:
+        """How many series there are."""
+        return math.prod(self.cell_sizes.values())
+
+    @property
+    def is_stations(self) -> bool:
+        """Whether the input is stations or a single series, and not a grid."""
+        return is_stations(self.cube)
+
+    def fingerprint(self) -> str:
+        """A digest of all that the numbers depend on: code, settings and the state of each file."""
+        states = []
+        for file in _files_read(self.config):
+            state = file.stat()
+            states.append((str(file), state.st_size, state.st_mtime_ns, state.st_ctime_ns))
+        settings = self.config.model_dump(mode="json", exclude=OPERATIONAL_KEYS)
+        text = json.dumps([__version__, DIGEST, settings, states])
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _files_read(config: Config) -> Iterator[Path]:
+    paths = named_paths(config.inputs)
+    if config.fit:
+        paths.append(config.fit)
+    if config.region:
+        # A shapefile is several files.
+        paths += sorted(p for p in config.region.parent.iterdir() if p.stem == config.region.stem)
+    for path in paths:
+        if not path.is_dir():
+            yield path
+            continue
+        for file in sorted(path.rglob("*")):
+            if file.is_file() and config.out not in file.parents:
+                yield file
+
+
+def _template(cube: xr.Dataset, config: Config, saved: xr.Dataset | None) -> Products:
+    corner = {dim: slice(0, 1) for dim in cube.pr.dims if dim != "time"}
+    cell = cube.isel(corner)
+    blank = cell.copy(data={name: np.full(x.shape, np.nan, x.dtype) for name, x in cell.items()})
+    return compute_products(blank, config, None if saved is None else saved.isel(corner).load())
+
+
+def _matched_fit(saved: xr.Dataset, cube: xr.Dataset, path: Path | None) -> xr.Dataset:
+    lacking = set(cube.pr.dims) - {"time", *saved.dims}
+    if lacking:
+        raise InputError(
+            f"{path} is on a different grid: it has no {listed(lacking)}; fit these cells first"
+        )
+    if "station" in cube.indexes and "station" in saved.indexes:
+        new = cube.indexes["station"].difference(saved.indexes["station"])
+        if len(new):
+            raise InputError(f"{path} has no fit for {listed(new)}; leave them out, or fit again")
+        saved = saved.sel(station=cube.indexes["station"])
+    fit = saved.drop_vars(["crs", "lat", "lon", "name"], errors="ignore")
+    fit = fit.assign_coords({dim: saved[dim] for dim in saved.indexes})
+    for name in {"lat", "lon"} & set(saved.coords) & set(cube.coords) - set(saved.indexes):
+        ours, theirs = (np.sort(data[name].values, axis=None) for data in (cube, saved))
+        if ours.shape != theirs.shape or not np.allclose(ours, theirs, atol=0.01, equal_nan=True):
+            raise InputError(
+                f"{path} is on a different grid: its {name} differs; fit these cells first"
+            )
+    own_dims = [dim for dim in fit.dims if dim not in cube.dims]
+    return on_cells_of(fit, cube.pr, own_dims, str(path))
+
+
+def _provinces(config: Config, region: Region | None) -> list[Region]:
+    """The user's, or the polygons of a region that has several, or a country's own."""
+    if not (config.provinces or config.region or config.areas or config.maps):
+        return []
+    provinces = provinces_of(region, config.provinces or config.region, config.name_field)
+    return provinces if config.provinces or len(provinces) > 1 else []
+
+
+def reading_options(config: Config, scratch: Path | None) -> ReadOptions:
+    """The part of a config that says how to read the input."""
+    return ReadOptions(**config.model_dump(include=set(READING_KEYS)), scratch=scratch)
+
+
+def prepared_cube(
+    cube: xr.Dataset, config: Config, region: Region | None
+) -> tuple[xr.Dataset, xr.Variable | None]:
+    """A cube with its gaps filled and cut to the region, and which of its cells lie inside that."""
+    if config.fill_gaps:
+        cube = cube.assign(pr=fill_gaps(cube.pr, neighbours=config.fill_gaps))
+    return (cube, None) if region is None else cut_to(cube, region)
+
+
+def make_plan(config: Config, scratch: Path | None) -> Plan:
+    """Read the inputs' headers, and settle and check the config against them."""
+    saved = None if config.fit is None else open_stored(config.fit)
+    config = config if saved is None else under_fit(config, saved)
+    region = chosen_region(config.country, config.region, config.bbox)
+    if region is not None and config.region and config.region_name:
+        region = region._replace(name=config.region_name)
+    reading = reading_options(config, scratch)
+    cube, fields = read_climate(config.inputs, reading)
+    if "pr" not in cube:
+        raise InputError(
+            f"every index needs precipitation, and the input has only {listed(cube.data_vars)}; "
+            f"add its file, or name it with {variable_option('pr')}"
+        )
+    config = resolved(config, cube, fields["pr"].whole_months())
+    cube, inside = prepared_cube(cube[needed_variables(config)], config, region)
+    if is_stations(cube):
+        cube = cube.load()
+    if saved is not None:
+        saved = _matched_fit(saved, cube, config.fit)
+    if config.discharge and not is_stations(cube):
+        raise InputError(
+            "discharge is scored against a basin's table or stations; for a grid, use "
+            "gridspi.flood_months and gridspi.detection_scores"
+        )
+    template = _template(cube, config, saved)
+    floods = observed_floods(config, reading, cube.pr)
+    provinces = _provinces(config, region)
+    areas = [*filter(None, [region]), *provinces]
+    if config.areas and not areas:
+        raise InputError("areas need a region; pass --country, --region, --bbox or --provinces")
+    return Plan(
+        config=config,
+        cube=cube,
+        fields=fields,
+        region=region,
+        inside=inside,
+        saved=saved,
+        template=template,
+        provinces=provinces,
+        floods=floods,
+        area_names=[area.name for area in areas],
+        overlaps=covering(cube, areas) if config.areas else None,
+    )

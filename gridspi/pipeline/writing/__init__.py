@@ -1,0 +1,1 @@
+"""From finished tiles to the result's files."""

@@ -1,0 +1,87 @@
+"""A run's CSV files."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...analysis.areas import area_table
+from ...analysis.events import events
+from ...results.csv_files import write_csv
+from ...results.file_names import AREAS_NAME, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
+from ...results.output_folder import Folder
+from ...results.stored_run import StoredRun
+from ..computing.tasks import Job
+from ..computing.tile_analyses import classes_in_run, event_options
+from ..planning.plan import Plan
+from .flood_scores import flood_scores
+
+_LEADING = ("station", "name", "lat", "lon", "time", "solar_hijri", "pr", "filled")
+
+
+def _station_table(variables: dict[str, xr.DataArray], plan: Plan) -> pd.DataFrame:
+    first = next(iter(variables.values()))
+    frame = xr.Dataset({name: x.variable for name, x in variables.items()}, first.coords)
+    dims = [dim for dim in (*plan.cell_sizes, "time") if dim in frame.dims]
+    table = (frame if dims else frame.expand_dims("row")).to_dataframe(dims or None).reset_index()
+    return table[list(dict.fromkeys([*(name for name in _LEADING if name in table), *variables]))]
+
+
+def _write_catalogue(job: Job, path: Path) -> None:
+    """Tile by tile, since a large grid has tens of millions of events."""
+    config, started = job.plan.config, False
+    for name in config.analyse or ():
+        classes = classes_in_run(name, config)
+        for window in map(job.tiles.window, range(len(job.tiles))):
+            like = job.plan.cube.pr.isel(window).drop_vars("filled", errors="ignore")
+            index = xr.DataArray(job.tiles.read((INDICES, name), window), like.coords, like.dims)
+            for options in event_options(config):
+                table = events(classes.wetness(index), **options)
+                table.insert(0, "kind", options["kind"])
+                table.insert(0, "index", name)
+                write_csv(table, path, append=started)
+                started = True
+
+
+def area_tables(plan: Plan, run: StoredRun) -> dict[str, pd.DataFrame]:
+    """The area statistics of each analysed index, with the whole region first."""
+    if plan.overlaps is None:
+        return {}
+    tables = {}
+    for name in plan.config.analyse or ():
+        index, rainless = run.indices[name], run.rainless_mask(name)
+        classes = classes_in_run(name, plan.config)
+        tables[name] = area_table(index, rainless, plan.area_names, plan.overlaps, classes)
+    return tables
+
+
+def _write_station_tables(plan: Plan, run: StoredRun, folder: Folder) -> None:
+    """Each data file but the fit as a table too. That of the indices starts with the input."""
+    for key, file in run.files.items():
+        variables = {str(name): array for name, array in file.items()}
+        if key == INDICES:
+            inputs = {str(name): array for name, array in plan.cube.items()}
+            variables = inputs | {name: x for name, x in variables.items() if "time" in x.dims}
+        if key != FIT:
+            write_csv(_station_table(variables, plan), folder.drafted(f"{key}.csv"))
+
+
+def write_tables(
+    job: Job, run: StoredRun, areas: dict[str, pd.DataFrame], folder: Folder
+) -> pd.DataFrame | None:
+    """Write every table, and return that of the floods' scores if there is one."""
+    plan = job.plan
+    if plan.is_stations:
+        _write_station_tables(plan, run, folder)
+    if plan.config.events:
+        _write_catalogue(job, folder.drafted(EVENTS_NAME))
+    if areas:
+        joined = pd.concat(areas, names=["index"]).reset_index(0)
+        decimals = dict.fromkeys(joined.select_dtypes(np.floating), 9)
+        write_csv(joined.round(decimals), folder.drafted(AREAS_NAME))
+    if not plan.floods:
+        return None
+    scores = flood_scores(run.indices, plan.config, plan.floods)
+    write_csv(scores, folder.drafted(FLOODS_NAME))
+    return scores

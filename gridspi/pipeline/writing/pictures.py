@@ -1,0 +1,95 @@
+"""The maps and charts that a run draws."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from ...errors import warn
+from ...maps.atlas import Atlas, atlas_of
+from ...maps.drawing.map_page import map_page
+from ...maps.drawing.time_charts import area_chart, station_chart
+from ...maps.style import save_figure
+from ...results.file_names import MAPS_NAME, UNCERTAINTY
+from ...results.output_folder import Folder
+from ...results.stored_run import StoredRun
+from ..computing.tile_analyses import classes_in_run
+from ..planning.plan import Plan
+from ..progress import Progress
+
+# Of each finding, these are drawn; `gridspi map` draws any other.
+_DRAWN = {"width", "ks_pvalue", "required", "probability", "slope", "difference"}
+_DRAWN |= {"count", "duration_mean", "severity_max"}
+
+Picture = tuple[str, Callable[[], Figure | None]]
+
+
+def _map(atlas: Atlas, name: str, when: str | None) -> Figure | None:
+    panel = atlas.panel(name, when)
+    if panel is None:
+        warn(f"{name} has no value in any month, so it has no map")
+        return None
+    return map_page([panel], atlas.canvas, atlas.provenance, atlas.language)
+
+
+def _maps(plan: Plan, atlas: Atlas) -> Iterator[Picture]:
+    run, at = atlas.run, plan.config.at
+    when = at[-1] if at and at != ["all"] else None
+    if not plan.is_stations:
+        for name in run.drawn_names:
+            yield run.index_variables[name].plain_name, partial(_map, atlas, name, when)
+    if plan.cells == 1:
+        return
+    for file in run.files.values():
+        for array in file.values():
+            name = str(array.name)
+            if array.attrs.get("statistic") in _DRAWN:
+                # A finding with a time axis is drawn in its own last month.
+                season = when if atlas.axis.step.name in array.dims else None
+                yield name, partial(_map, atlas, name, season)
+
+
+def _chart_name(station: xr.Dataset, taken: set[str]) -> str:
+    label = station["station"].item() if "station" in station.coords else ""
+    stem = name = "_".join(["station", *re.findall(r"\w+", str(label)[:50])])
+    while name.casefold() in taken:
+        name = f"{stem}_{len(taken)}" if name == stem else f"{name}_"
+    taken.add(name.casefold())
+    return name
+
+
+def _station_charts(plan: Plan, atlas: Atlas) -> Iterator[Picture]:
+    run, taken = atlas.run, set[str]()
+    for place in (dict.fromkeys(plan.cell_sizes, n) for n in range(plan.cells)):
+        station = run.indices.isel(place)
+        bands = run.files[UNCERTAINTY].isel(place) if UNCERTAINTY in run.files else {}
+        yield (
+            _chart_name(station, taken),
+            partial(station_chart, station, run.drawn_names, bands, atlas.provenance),
+        )
+
+
+def draw_pictures(
+    plan: Plan, run: StoredRun, areas: dict[str, pd.DataFrame], folder: Folder, progress: Progress
+) -> None:
+    """A map of each index and finding, a chart of each station, and the area in drought."""
+    atlas = atlas_of(run, None, "en")
+    pictures = list(_station_charts(plan, atlas)) if plan.is_stations else []
+    if {"lat", "lon"} <= set(run.indices.coords):
+        pictures += _maps(plan, atlas)
+    elif not plan.is_stations:
+        warn("the grid has no latitude and longitude, so it has no maps")
+    for name, table in areas.items():
+        whole = table[: atlas.axis.span]
+        pictures.append(
+            (f"{name}_area", partial(area_chart, whole, classes_in_run(name, plan.config)))
+        )
+    progress.start("drawing", len(pictures))
+    for name, draw in pictures:
+        figure = draw()
+        if figure is not None:
+            save_figure(figure, folder.drafted(f"{MAPS_NAME}/{name}.png"), "png")
+        progress.advance()

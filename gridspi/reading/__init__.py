@@ -1,0 +1,1 @@
+"""Files, tables and arrays to a lazy cube in known units, with a record of each decision."""

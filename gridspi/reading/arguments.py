@@ -1,0 +1,172 @@
+"""Arrays passed to the index functions, read by the rules that serve files.
+
+An array keeps its own dimensions and coordinates, and stays lazy on dask.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError, warn
+from ..periods.axis import TimeAxis, check_numbers, record_axis
+from ..periods.step import MONTH
+from .interpretation.decision import Meaning, Question, meaning_of
+from .interpretation.providers import OTHER, QUANTITIES, is_reanalysis_depth, provider_of
+from .interpretation.units import (
+    CELSIUS,
+    MILLIMETRES,
+    TemperatureUnit,
+    WaterUnit,
+    temperature_unit,
+    water_unit,
+)
+from .screening.record_checks import missing_months
+from .stored.cadence import MONTHLY, cadence_of
+from .stored.cell_layout import CellLayout
+from .stored.time_stamps import stamps_of_dates
+from .stored.variable import StoredVariable, marks_of
+from .totals.field import Field
+from .totals.timetable import Timetable, timetable_of
+
+
+class ReadArgument(NamedTuple):
+    """An array with one value in a period, and what turns it into `units`: × gain + offset."""
+
+    array: xr.DataArray
+    axis: TimeAxis
+    units: str
+    gain: np.ndarray | float = 1.0
+    offset: float = 0.0
+    given_units: str = ""
+
+
+def _role_by_unit(text: str) -> str:
+    if temperature_unit(text):
+        return "tas"
+    return "pr" if not text or water_unit(text) else OTHER
+
+
+def _as_stored(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> StoredVariable:
+    attributes = dict(array.attrs)
+    if not str(attributes.get("units", "")).strip():
+        attributes["units"] = QUANTITIES[role].units
+    variable = array.variable.to_base_variable()
+    variable.attrs, variable.encoding = attributes, {}
+    stamps = stamps_of_dates(array.coords.variables[axis.dim].values, axis.dim, axis.calendar)
+    cells = CellLayout.as_given({str(d): n for d, n in array.sizes.items() if d != axis.dim})
+    name, marks = str(array.name), marks_of("", attributes)
+    provider = provider_of(marks, None, is_reanalysis_depth(name, attributes))
+    final = np.zeros(len(axis), bool)
+    return StoredVariable(what, name, variable, stamps, cells, provider, marks, final, True)
+
+
+def _meaning(stored: StoredVariable, role: str, cadence: float) -> Meaning:
+    if role == OTHER:
+        return Meaning(stored.units, TemperatureUnit(stored.units, 1.0, 0.0))
+    try:
+        return meaning_of(stored, role, cadence, None)
+    except Question as question:
+        warn(f"{question}. It is taken {question.likelier.describe(cadence)}")
+        return question.likelier
+
+
+def _totals_of_block(block: np.ndarray, field: Field, steps: np.ndarray) -> np.ndarray:
+    """The periods of a (steps, *cells) block, whose rows are those of `steps`."""
+    template = field.parts[0]
+    dims = list(template.space.sizes)
+    stored = replace(
+        template,
+        variable=xr.Variable([template.stamps.dim, *dims], block),
+        space=CellLayout.as_given(dict(zip(dims, block.shape[1:], strict=True))),
+    )
+    rows = steps.copy()
+    rows["index"] = np.arange(len(rows))
+    own = replace(field, parts=[stored], steps=Timetable(rows, rows[:0]))
+    return own.read(np.unique(rows["month"]), [np.arange(size) for size in block.shape[1:]])
+
+
+def _lazy_totals(data: Any, field: Field) -> Any:
+    """`_totals_of_block` over a dask array, whose chunks are cut again between periods."""
+    import dask.array
+
+    steps = field.steps.kept
+    period_starts = np.flatnonzero(np.diff(steps["month"], prepend=-1))
+    chunk_starts = np.cumsum([0, *data.chunks[0][:-1]])
+    cuts = np.unique(period_starts[np.searchsorted(period_starts, chunk_starts, "right") - 1])
+    # The tasks must not each carry the whole array's graph.
+    stored = replace(field.parts[0], variable=xr.Variable((), np.zeros((), data.dtype)))
+    template = replace(field, parts=[stored])
+    totals = []
+    for start, stop in zip(cuts, [*cuts[1:], len(steps)], strict=True):
+        own = steps[start:stop]
+        piece = data[start:stop].rechunk({0: -1})
+        totals.append(
+            piece.map_blocks(
+                partial(_totals_of_block, field=template, steps=own),
+                chunks=((len(np.unique(own["month"])),), *piece.chunks[1:]),
+                meta=np.empty((0,) * piece.ndim, field.dtype),
+            )
+        )
+    return dask.array.concatenate(totals)
+
+
+def _summed(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> ReadArgument:
+    """Daily or finer values as each period's total or mean."""
+    stored = _as_stored(array, axis, role, what)
+    cadence = cadence_of([stored])
+    meaning = _meaning(stored, role, cadence)
+    timetable = timetable_of([stored], [meaning], cadence, axis.calendar)
+    if len(timetable.twins):
+        when = axis.label(timetable.twins["month"][0])
+        raise InputError(f"{what} has the same time twice in {when}; drop one of them")
+    field = Field(role, [stored], [meaning], cadence, timetable, axis.calendar, 0)
+    periods = np.unique(timetable.kept["month"])
+    missing_months(field, np.arange(periods[0], periods[-1] + 1))
+
+    ordered = array.transpose(axis.dim, ...)
+    data = ordered.data
+    if not np.array_equal(timetable.kept["index"], np.arange(len(axis))):
+        data = data[timetable.kept["index"]]
+    if array.chunks is None:
+        totals = _totals_of_block(np.asarray(data), field, timetable.kept)
+    else:
+        totals = _lazy_totals(data, field)
+
+    coords = {name: x for name, x in array.coords.items() if axis.dim not in x.dims}
+    times = MONTH.time_coordinates(periods, axis.calendar)
+    times[axis.dim] = times.pop("time")
+    result = xr.DataArray(totals, coords, ordered.dims, array.name)
+    result = result.assign_coords({name: (axis.dim, *x[1:]) for name, x in times.items()})
+    units = stored.units if role == OTHER else QUANTITIES[role].units
+    result.attrs = {"units": units}
+    if mapping := array.attrs.get("grid_mapping", array.encoding.get("grid_mapping")):
+        result.attrs["grid_mapping"] = mapping
+    return ReadArgument(result.transpose(*array.dims), replace(axis, periods=periods), units)
+
+
+def _is_finer(array: xr.DataArray, axis: TimeAxis) -> bool:
+    """Whether periods hold several dates as a rule, and not by one slip."""
+    if axis.is_unbroken:
+        return False
+    return bool(array.indexes[axis.dim].nunique() > 1.5 * len(np.unique(axis.periods)))
+
+
+def read_argument(array: xr.DataArray, role: str | None, what: str) -> ReadArgument:
+    """Read an array as one of QUANTITIES, or with `role=None` as whatever its unit says."""
+    check_numbers(array, what)
+    role = role or _role_by_unit(str(array.attrs.get("units", "")).strip())
+    axis = TimeAxis.unchecked(array, what, MONTH)
+    if _is_finer(array, axis):
+        return _summed(array, axis, role, what)
+    axis = record_axis(array, what)
+    meaning = _meaning(_as_stored(array, axis, role, what), role, MONTHLY)
+    unit = meaning.unit
+    if isinstance(unit, WaterUnit):
+        gain = meaning.sign * unit.factors(axis.lengths, axis.lengths)
+        return ReadArgument(array, axis, MILLIMETRES, gain)
+    if role == OTHER:
+        return ReadArgument(array, axis, meaning.text)
+    return ReadArgument(array, axis, CELSIUS, unit.gain, unit.offset, unit.name)

@@ -1,0 +1,1 @@
+"""Finding files, unpacking them, and opening them as they are stored."""

@@ -1,0 +1,197 @@
+"""Records from one or more tables as a (time, station) Dataset."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from ...errors import InputError, listed, warn
+from ...geography.coordinates import ATTRIBUTES
+from ...periods import calendars
+from ..files.discovery import File
+from ..interpretation.variable_names import not_found
+from ..options import EVERY_COLUMN, ReadOptions
+from .columns import Column, read_numbers
+from .header import NoTableError, find_table
+from .records import Records, records_of
+from .sheets import MOST_CELLS, read_sheets
+
+
+def _file_records(file: File, options: ReadOptions, names: list[str]) -> list[Records]:
+    """A file's records. Its columns' names are added to `names`."""
+    sheets, by_sheet, refusals = read_sheets(file), {}, []
+    for sheet in sheets:
+        try:
+            table = find_table(sheet, options.date_column)
+        except NoTableError as refusal:
+            refusals.append(InputError(str(refusal)))
+            continue
+        names += table.names
+        if own := records_of(table, options):
+            by_sheet[sheet.name] = own
+        else:
+            wanted = (pair for pair in options.variables.items() if pair[1])
+            refusals.append(not_found(*next(wanted, ("pr", None)), table.names, sheet.label))
+    if not by_sheet and not file.optional:
+        raise refusals[-1]
+    if by_sheet and refusals:
+        warn(f"of {file.label}, only the sheets {listed(by_sheet)} hold a table that is read")
+    months = [
+        {(r.role, m) for r in own for m in np.unique(r.dates.months)} for own in by_sheet.values()
+    ]
+    # Sheets that cover the same time are stations; those that follow on are one record.
+    apart = sum(map(len, months)) > len(set().union(*months))
+    return [
+        r._replace(station=r.station or name) if apart else r
+        for name, own in by_sheet.items()
+        for r in own
+    ]
+
+
+def _station_column(records: Records) -> Column:
+    column = records.keys.get("station") or records.keys.get("name")
+    if column is None:
+        return Column("", [records.station or ""], np.zeros(len(records.values), int), str)
+    if "" in column.texts:
+        raise column.fault(column.texts.index(""), "names no station; fill in every row")
+    return column
+
+
+def _stations(every: Sequence[Records]) -> tuple[list[str], list[np.ndarray]]:
+    """The stations in order of appearance, and each record's place among them."""
+    places: dict[str, int] = {}
+    labels: list[str] = []
+    codes = []
+    for records in every:
+        column = _station_column(records)
+        for text in column.texts:
+            if places.setdefault(text.casefold(), len(places)) == len(labels):
+                labels.append(text)
+        codes.append(np.array([places[text.casefold()] for text in column.texts])[column.codes])
+    if len(labels) > 1 and "" in labels:
+        raise InputError("some tables name their stations and some do not; add a 'station' column")
+    return labels, codes
+
+
+def _days(every: Sequence[Records], stations: list[np.ndarray]) -> tuple[list[np.ndarray], bool]:
+    """Each record's stamp in days since 1970, and whether all are monthly."""
+    starts = [calendars.month_starts(r.dates.months, r.dates.calendar) for r in every]
+    days = [start + np.maximum(r.dates.days - 1, 0) for start, r in zip(starts, every, strict=True)]
+    monthly, hourly = {}, False
+    for records, station, start, day in zip(every, stations, starts, days, strict=True):
+        months, dates = (len(np.unique(x + 1e7 * station)) for x in (start, day))
+        instants = len(np.unique(day + records.dates.clock + 1e7 * station))
+        if len(day) > 1 or not records.dates.days.any():
+            monthly[instants < 1.5 * months] = records
+        hourly |= instants > 1.5 * dates
+    if len(monthly) > 1:
+        raise InputError(
+            f"{monthly[True].column.at(0)} is monthly and {monthly[False].column.at(0)} is not; "
+            "pass tables of one kind"
+        )
+    if True in monthly:
+        return starts, True
+    return [day + hourly * r.dates.clock for day, r in zip(days, every, strict=True)], False
+
+
+def _fill(grid: np.ndarray, cells: np.ndarray, records: Records) -> None:
+    """Put values in their cells of the flat `grid`. Two that disagree are an error."""
+    rows = np.flatnonzero(~np.isnan(records.values))
+    cells, values = cells[rows], records.values[rows]
+    earlier = grid[cells]
+    grid[cells[::-1]] = values[::-1]
+    other = np.where(np.isnan(earlier), grid[cells], earlier)
+    if (clash := other != values).any():
+        first = int(clash.argmax())
+        raise InputError(
+            f"{records.column.at(rows[first])} is a conflicting duplicate: {records.column.name!r} "
+            f"is {values[first]:g}, and {other[first]:g} elsewhere for the same date; remove "
+            "one, or if they are different stations, name them in a column 'station'"
+        )
+
+
+def _station_coordinates(
+    every: Sequence[Records], codes: list[np.ndarray], labels: list[str]
+) -> dict[str, xr.Variable]:
+    coords = {}
+    for key in ("lat", "lon", "name"):
+        own = [(r.keys[key], c) for r, c in zip(every, codes, strict=True) if key in r.keys]
+        values = np.full(len(labels), "" if key == "name" else np.nan, object)
+        for column, stations in own:
+            if key == "name":
+                values[stations] = np.array(column.texts, object)[column.codes]
+                continue
+            degrees = read_numbers(column)
+            known = ~np.isnan(degrees)
+            values[stations[known]] = degrees[known]
+            # A station may move a little, but not to another latitude.
+            if (moved := np.abs(values[stations].astype(float) - degrees) > 0.5).any():
+                problem = "differs from the station's other rows; give each place its own station"
+                raise column.fault(column.codes[moved.argmax()], problem)
+        if own:
+            kind = str if key == "name" else float
+            coords[key] = xr.Variable("station", values.astype(kind), ATTRIBUTES.get(key))
+    return coords
+
+
+def _variable(role: str, own: Sequence[Records], grid: np.ndarray) -> xr.Variable:
+    if len(units := {records.units.lower(): records.units for records in own}) > 1:
+        raise InputError(f"{role} is in {listed(units)} in different columns; use one unit for all")
+    notes = dict.fromkeys(note for records in own for note in records.notes if note)
+    attributes = {
+        "column": listed(dict.fromkeys(records.column.name for records in own), 3),
+        "units": own[0].units,
+        "reading_notes": "; ".join(notes),
+    }
+    return xr.Variable(("time", "station"), grid, attributes)
+
+
+def read_tables(files: Sequence[File], options: ReadOptions) -> xr.Dataset:
+    """The tables as a Dataset with a numeric time axis, whose variables are named by role."""
+    names: list[str] = []
+    every = [records for file in files for records in _file_records(file, options, names)]
+    where, roles = listed((file.label for file in files), 3), {records.role for records in every}
+    for role, wanted in options.variables.items():
+        if wanted and role not in roles:
+            raise not_found(role, None if wanted == EVERY_COLUMN else wanted, names, where)
+    if not every:
+        raise not_found("pr", None, names, where)
+    labels, stations = _stations(every)
+    days, monthly = _days(every, stations)
+    if len(own_calendars := {records.dates.calendar for records in every}) > 1 and monthly:
+        raise InputError(f"{where} mix Solar Hijri and Gregorian months; pass tables of one kind")
+    calendar = every[0].dates.calendar
+    if not monthly and calendars.PERSIAN in own_calendars:
+        calendar = calendars.STANDARD
+    time = np.unique(np.concatenate(days))
+    if len(time) * len(labels) > 2 * MOST_CELLS:
+        raise InputError(
+            f"{where} has {len(labels):,} stations and {len(time):,} dates, over the limit of "
+            f"{2 * MOST_CELLS:,} values; split it by station"
+        )
+    grids = {role: np.full((len(time), len(labels)), np.nan) for role in roles}
+    for records, station, day in zip(every, stations, days, strict=True):
+        _fill(
+            grids[records.role].reshape(-1),
+            np.searchsorted(time, day) * len(labels) + station,
+            records,
+        )
+    axis = {"units": calendars.EPOCH, "calendar": calendar, "bounds": "time_bounds"}
+    dataset = xr.Dataset(
+        {
+            role: _variable(role, [r for r in every if r.role == role], grids[role])
+            for role in roles
+        },
+        {
+            "time": ("time", time, axis),
+            "station": labels,
+            **_station_coordinates(every, stations, labels),
+        },
+    )
+    if monthly:
+        ends = calendars.month_starts(calendars.months_of(time, calendar) + 1, calendar)
+        dataset["time_bounds"] = (("time", "ends"), np.stack([time, ends], axis=1))
+    if len(labels) > 1 or any(r.wide or {"station", "name"} & r.keys.keys() for r in every):
+        return dataset
+    series = dataset.isel(station=0)
+    return series if labels[0] else series.drop_vars("station")

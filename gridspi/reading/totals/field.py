@@ -1,0 +1,183 @@
+"""A variable as a lazy monthly array. Reading a piece of it converts and reduces just that."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from ...errors import InputError
+from ...periods import calendars
+from ...periods.step import MONTH
+from ..interpretation.decision import Meaning
+from ..interpretation.providers import OTHER
+from ..interpretation.units import TemperatureUnit, WaterUnit
+from ..screening import impossible_values
+from ..stored.cadence import MINUTE, MONTHLY
+from ..stored.variable import Cells, StoredVariable
+from .timetable import Timetable
+
+# In mm a step, for monthly and for finer steps. The records are 9,300 a month and 1,825 a day.
+_WATER_LIMITS = {
+    "pr": (impossible_values.Limits(-0.05, 9_500.0), impossible_values.Limits(-0.05, 2_000.0)),
+    "pet": (impossible_values.Limits(-200.0, 1_500.0), impossible_values.Limits(-30.0, 100.0)),
+}
+# A month's total below this many mm is what rounding leaves of zero.
+_NOISE = 1e-4
+BATCH_VALUES = 2**21
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One variable across all its files."""
+
+    role: str
+    parts: Sequence[StoredVariable]
+    meanings: Sequence[Meaning]
+    cadence: float
+    steps: Timetable
+    calendar: str
+    allow_missing_days: int
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        """Float64 only where a file has that many digits."""
+        return np.dtype(np.float64 if any(part.is_double for part in self.parts) else np.float32)
+
+    @cached_property
+    def storage(self) -> tuple[int, ...]:
+        """The largest (steps, *cells) that its files store together."""
+        return tuple(np.max([part.storage for part in self.parts], axis=0).tolist())
+
+    def whole_months(self) -> np.ndarray:
+        """The months whose steps cover enough of their days."""
+        months, places = np.unique(self.steps.kept["month"], return_inverse=True)
+        lacking = calendars.month_lengths(months, self.calendar) - np.bincount(
+            places, self.steps.kept["days"]
+        )
+        return months[lacking <= self.allow_missing_days + MINUTE]
+
+    def converted(self, steps: np.ndarray, cells: Cells, *, strict: bool = False) -> np.ndarray:
+        """Timetable of one part, in mm or °C. If `strict`, many impossible values are an error."""
+        part, meaning = self.parts[steps["part"][0]], self.meanings[steps["part"][0]]
+        raw = part.read(steps["index"], cells)
+        gain = steps["gain"].reshape(-1, *(1 for _ in cells))
+        with np.errstate(over="ignore"):
+            values = np.multiply(raw, gain, out=np.empty(raw.shape, self.dtype), casting="unsafe")
+        limits = impossible_values.TEMPERATURE
+        if self.role == OTHER:
+            return values
+        if isinstance(meaning.unit, TemperatureUnit):
+            np.add(values, np.float64(meaning.unit.offset), out=values, casting="unsafe")
+        else:
+            limits = _WATER_LIMITS[self.role][self.cadence != MONTHLY]
+            if part.quantum:
+                values[(raw > -1.5 * part.quantum) & (raw < 0.501 * part.quantum)] = 0.0
+            if self.cadence != MONTHLY:
+                # No day has been reported with just this much rain, except to mean "missing".
+                values[(raw == 999) | (raw == raw.dtype.type(999.9))] = np.inf
+        remedy = (
+            f"state the true one with {part.how_to_state(self.role, 'UNIT')}" if strict else None
+        )
+        values = impossible_values.blank_impossible(
+            raw, values, limits, f"{part} ({meaning.text})", remedy
+        )
+        return np.maximum(values, 0, out=values) if self.role == "pr" else values
+
+    def _runs(self, steps: np.ndarray, cells: Cells) -> Iterator[np.ndarray]:
+        """Timetable in batches that each lie in one part and fit in memory."""
+        orders = self.parts[0].space.orders.values()
+        box = math.prod(int(np.ptp(order[c])) + 1 for order, c in zip(orders, cells, strict=True))
+        for run in np.split(steps, np.flatnonzero(np.diff(steps["part"])) + 1):
+            if len(run):
+                part = self.parts[run["part"][0]]
+                stored = part.storage[0] if part.is_chunked else 1
+                size = max(BATCH_VALUES // box // stored, 1) * stored
+                yield from np.split(run, np.flatnonzero(np.diff(run["index"] // size)) + 1)
+
+    def merged(self, steps: np.ndarray, cells: Cells) -> np.ndarray:
+        """Kept steps of one part, filled from their twins. Twins that disagree are an error."""
+        values = self.converted(steps, cells)
+        twins = self.steps.twins[np.isin(self.steps.twins["slot"], steps["slot"])]
+        for run in self._runs(np.sort(twins, order=["part", "index"]), cells):
+            rows, others = np.searchsorted(steps["slot"], run["slot"]), self.converted(run, cells)
+            ours, theirs = (self.parts[table["part"][0]] for table in (steps, run))
+            packing = (ours.quantum + theirs.quantum) * np.abs(run["gain"]).max()
+            for step, row, other in zip(run, rows, others, strict=True):
+                apart = np.abs(values[row] - other) > packing + 1e-4 + 1e-5 * np.abs(other)
+                if step["preliminary"] == steps[row]["preliminary"] and apart.any():
+                    raise InputError(
+                        f"{ours} and {theirs} have conflicting duplicates: different values for "
+                        f"the same time in {MONTH.label(step['month'], self.calendar)}; "
+                        "pass only the right one"
+                    )
+                values[row] = np.where(np.isnan(values[row]), other, values[row])
+        return values
+
+    def _reduced(self, steps: np.ndarray, months: np.ndarray, cells: Cells) -> np.ndarray:
+        """Timetable summed or averaged to months. Allowed gaps count as the rest of their month."""
+        result = np.full((len(months), *map(len, cells)), np.nan, self.dtype)
+        lengths = calendars.month_lengths(months, self.calendar)
+        is_water, last_slots = isinstance(self.meanings[0].unit, WaterUnit), {}
+        for step in steps[np.diff(steps["month"], append=-1) != 0]:
+            last_slots[step["month"]] = step["slot"]
+        total, covered = np.zeros((2, *result.shape[1:]))
+        for run in self._runs(steps, cells):
+            values, starts = self.merged(run, cells), np.flatnonzero(np.diff(run["month"])) + 1
+            for own, piece in zip(np.split(run, starts), np.split(values, starts), strict=True):
+                month, days = own["month"][0], own["days"][0]
+                total += np.nansum(piece, axis=0, dtype=np.float64) * (1.0 if is_water else days)
+                covered += (len(piece) - np.isnan(piece).sum(axis=0)) * days
+                if own["slot"][-1] == last_slots[month]:
+                    row = np.searchsorted(months, month)
+                    whole = covered >= lengths[row] - self.allow_missing_days - MINUTE
+                    share = np.round(covered / (lengths[row] if is_water else 1.0), 9)
+                    result[row] = total / np.where(whole, share, np.nan)
+                    total, covered = np.zeros((2, *result.shape[1:]))
+        return result
+
+    def read(self, months: np.ndarray, cells: Cells) -> np.ndarray:
+        """The (months, *cells) values in mm or °C. `months` rise, without repeats."""
+        steps = self.steps.kept[np.isin(self.steps.kept["month"], months)]
+        if np.array_equal(steps["days"], calendars.month_lengths(steps["month"], self.calendar)):
+            result = np.full((len(months), *map(len, cells)), np.nan, self.dtype)
+            for run in self._runs(steps, cells):
+                result[np.searchsorted(months, run["month"])] = self.merged(run, cells)
+        else:
+            result = self._reduced(steps, months, cells)
+        if self.role == "pr":
+            result[result < _NOISE] = 0.0
+        return result
+
+
+class LazyTotals(BackendArray):
+    """The mean of one or more fields on a run of months, as xarray indexes it lazily."""
+
+    def __init__(self, fields: Sequence[Field], months: np.ndarray) -> None:
+        self.fields, self.months = fields, months
+        self.shape = (len(months), *fields[0].parts[0].space.sizes.values())
+        self.dtype = fields[0].dtype
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> np.ndarray:
+        chosen = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
+        shape = [len(indices) for indices in chosen if np.ndim(indices)]
+        if 0 in shape:
+            return np.empty(shape, self.dtype)
+        rows, *cells = map(np.atleast_1d, chosen)
+        months, places = np.unique(self.months[rows], return_inverse=True)
+        values = self.fields[0].read(months, cells)
+        for field in self.fields[1:]:
+            values += field.read(months, cells)
+        if len(self.fields) > 1:
+            values /= len(self.fields)
+        return (values if np.array_equal(places, range(len(rows))) else values[places]).reshape(
+            shape
+        )

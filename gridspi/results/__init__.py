@@ -1,0 +1,1 @@
+"""A run's folder: its files, writing them, and opening them again."""

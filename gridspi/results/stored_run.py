@@ -1,0 +1,143 @@
+"""Opening what a run wrote."""
+
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ..errors import InputError, import_extra, listed, suggestion
+from ..geography.regions import Region, chosen_region, provinces_of
+from ..indices.catalogue import IndexVariable, index_named
+from ..indices.fitting.fit_format import check_version
+from ..indices.rainless_seasons import mask_name
+from ..reading.files.archives import damaged
+from .file_names import INDICES, INDICES_NAMES, PROVINCES_NAME, REGION_NAME, TITLES
+
+
+def open_stored(path: Path) -> xr.Dataset:
+    """A NetCDF file or Zarr store of ours, lazily."""
+    if not path.exists():
+        raise InputError(f"no file matches {path}; check the path")
+    options: dict[str, Any] = {"engine": "netcdf4", "cache": False, "decode_timedelta": False}
+    if path.is_dir():
+        import_extra("zarr", "zarr", f"reading {path}")
+        options |= {"engine": "zarr", "chunks": None, "consolidated": False}
+    try:
+        return xr.open_dataset(path, **options)
+    except (OSError, ValueError) as error:
+        raise damaged(path, getattr(error, "strerror", None) or error) from error
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    """A run's open files, by their keys in TITLES, and its outlines."""
+
+    files: Mapping[str, xr.Dataset]
+    region: Region | None
+    provinces: Sequence[Region]
+
+    @property
+    def indices(self) -> xr.Dataset:
+        """The file of the indices."""
+        return self.files[INDICES]
+
+    @cached_property
+    def index_variables(self) -> dict[str, IndexVariable]:
+        """The indices that it holds, by name, in the order of their records and scales."""
+        variables = filter(None, map(index_named, self.indices.data_vars))
+        return {x.name: x for x in sorted(variables, key=lambda variable: variable.order)}
+
+    @property
+    def drawn_names(self) -> list[str]:
+        """The indices that maps and charts show: one form of each."""
+        return [name for name, variable in self.index_variables.items() if variable.is_shown]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """Its resolved config."""
+        return tomllib.loads(self.indices.attrs["gridspi_config"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The doubts that the run had."""
+        return str(self.indices.attrs.get("warnings", "")).splitlines()
+
+    def find(self, name: str) -> xr.DataArray | None:
+        """A variable of any of its files, if there is one."""
+        return next((file[name] for file in self.files.values() if name in file.data_vars), None)
+
+    def rainless_mask(self, name: str) -> xr.DataArray | None:
+        """An index's mask of normally rainless seasons. SPEI has none."""
+        return self.find(mask_name(self.index_variables[name].plain_name))
+
+    def variable(self, name: str) -> xr.DataArray:
+        """Like `find`, for a name that the user gave."""
+        array = self.find(name)
+        if array is None:
+            others = [str(other) for file in self.files.values() for other in file]
+            names = list(dict.fromkeys([*self.index_variables, *others]))
+            raise InputError(
+                f"the run has no {name!r}; {suggestion(name, names)}it has {listed(names, 20)}"
+            )
+        return array
+
+
+@contextmanager
+def open_files(paths: Mapping[str, Path]) -> Iterator[dict[str, xr.Dataset]]:
+    """Each of a run's files."""
+    with ExitStack() as stack:
+        yield {key: stack.enter_context(open_stored(path)) for key, path in paths.items()}
+
+
+def folder_of(path: Path) -> Path:
+    """A run's folder, given the folder or one of its files."""
+    return path if path.is_dir() and path.suffix != ".zarr" else path.parent
+
+
+def files_of(path: Path) -> dict[str, Path]:
+    """A run's data files. Indices that have been given another name stand alone."""
+    folder = folder_of(path)
+    if folder != path and (path.stem not in TITLES or not path.exists()):
+        return {INDICES: path}
+    names = [*(f"{key}.nc" for key in TITLES), *INDICES_NAMES]
+    paths = {Path(name).stem: folder / name for name in names if (folder / name).exists()}
+    if INDICES not in paths:
+        raise InputError(f"{folder} holds no finished run; pass the folder that gridspi run wrote")
+    return paths
+
+
+def check_indices(indices: xr.Dataset, path: Path) -> None:
+    """Refuse a file that is not a run's indices."""
+    attributes = indices.attrs
+    if "gridspi_config" not in attributes or "baseline" not in attributes or "fitted" in attributes:
+        raise InputError(f"{path} is not a run's indices; pass what gridspi run wrote")
+    check_version(indices, str(path))
+
+
+def _region_of(indices: xr.Dataset, folder: Path) -> Region | None:
+    if "country" in indices.attrs:
+        return chosen_region(indices.attrs["country"], None)
+    if "region" in indices.attrs and (folder / REGION_NAME).exists():
+        return chosen_region(None, folder / REGION_NAME)
+    return None
+
+
+@contextmanager
+def open_run(
+    path: Path, region: Region | None = None, provinces: Sequence[Region] = ()
+) -> Iterator[StoredRun]:
+    """A finished run, given its folder or one of its files, with its own outlines or others."""
+    folder = folder_of(path)
+    with open_files(files_of(path)) as files:
+        check_indices(files[INDICES], path)
+        kept_provinces = None
+        if region is None:
+            region = _region_of(files[INDICES], folder)
+            if (folder / PROVINCES_NAME).exists():
+                kept_provinces = folder / PROVINCES_NAME
+        yield StoredRun(files, region, provinces or provinces_of(region, kept_provinces))
