@@ -13,6 +13,7 @@ SchemeName = Literal["mckee", "lloyd-hughes", "wmo", "usdm"]
 EventRule = Literal["run", "mckee", "ndmc"]
 EventKind = Literal["dry", "wet"]
 TrendMethod = Literal["mann-kendall", "mann-kendall-uncorrected", "spearman"]
+WaterYearName = Literal["starts", "ends"]
 StorageFormat = Literal["netcdf", "zarr"]
 
 LONGEST_SCALE = 72

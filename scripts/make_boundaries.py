@@ -19,7 +19,7 @@ import shapely
 
 from gridspi.geography.borders import RESOLUTION
 
-TARGET = Path(__file__).parent.parent / "gridspi" / "io"
+TARGET = Path(__file__).parent.parent / "gridspi" / "geography"
 # Natural Earth's own codes, where ISO 3166 has none or another.
 OWN_CODES = {"Kosovo": "XKX", "Somaliland": "SOL", "N. Cyprus": "CYN"}
 PROVINCE_CODES = {"kos": "XKX", "sds": "SSD", "psx": "PSE", "sah": "ESH", "ald": "ALA"}

@@ -10,11 +10,11 @@ import jinja2
 
 from .. import __version__
 from ..errors import InputError, listed
+from ..file_names import RECOVERY
 from ..maps import style
 from ..maps.atlas import Atlas, latest_position
 from ..maps.layers import Layer, change_layer
 from ..periods.step import MONTH
-from ..results.file_names import RECOVERY
 from ..results.stored_run import StoredRun
 from .facts import Facts
 from .svg import View, history

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..choices import SchemeName
 from ..errors import warnings_at_end
+from ..file_names import bulletin_name
 from ..geography.regions import provinces_of
 from ..maps.atlas import atlas_of
 from ..results.drafts import replacing
-from ..results.file_names import bulletin_name
 from ..results.stored_run import folder_of, open_run
 from .page import bulletin_html
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..file_names import RECOVERY
 from ..indices.catalogue import IndexVariable
 from ..maps.atlas import Atlas, cautions
 from ..maps.language import isolated
 from ..maps.layers import class_names
-from ..results.file_names import RECOVERY
 from .facts import Facts
 
 # A share that rounds to 0% is not worth a sentence.

@@ -1,6 +1,5 @@
 """The layers of a finished run."""
 
-import re
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -41,11 +40,12 @@ def cautions(attributes: dict[Any, Any], first: int, last: int, language: Langua
     """What a reader must know about values that draw on the months from `first` to `last`."""
     notes = [language.say("synthetic")] if "gridspi_synthetic" in attributes else []
     for key in ("doubtful", "preliminary"):
-        labels = re.findall(r"\d{4}[-/]\d\d", attributes.get(f"{key}_months", ""))
-        months = [MONTH.parse(label) for label in labels]
-        if months and months[0] <= last and months[-1] >= first:
-            calendar = PERSIAN if "/" in labels[0] else STANDARD
-            notes.append(language.say(key, months=language.months(months[0], months[-1], calendar)))
+        text = attributes.get(f"{key}_months", "")
+        reached = [(a, b) for a, b in MONTH.parse_ranges(text) if a <= last and b >= first]
+        if reached:
+            calendar = PERSIAN if "/" in text else STANDARD
+            months = language.months(reached[0][0], reached[-1][1], calendar)
+            notes.append(language.say(key, months=months))
     return notes
 
 

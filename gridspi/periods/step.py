@@ -61,15 +61,23 @@ class Step(ABC):
         """The number of days in each period."""
         return np.asarray(self.starts(periods + 1, calendar) - self.starts(periods, calendar))
 
-    def ranges(self, periods: np.ndarray, calendar: str) -> str:
-        """Sorted periods in words, such as '1990-01 to 1990-03, 1991-07'; nothing for none."""
+    def ranges(self, periods: np.ndarray, calendar: str, *, every: bool = False) -> str:
+        """Sorted periods in words, such as '1990-01 to 1990-03, 1991-07'; nothing for none.
+
+        Many ranges are cut short, unless `every` one is asked for.
+        """
         if not len(periods):
             return ""
         texts = []
         for run in np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1):
             first, last = self.label(run[0], calendar), self.label(run[-1], calendar)
             texts.append(first if len(run) == 1 else f"{first} to {last}")
-        return listed(texts, most=6)
+        return listed(texts, most=len(texts) if every else 6)
+
+    def parse_ranges(self, text: str) -> list[tuple[int, int]]:
+        """The first and last period of each range in what `ranges` wrote."""
+        pairs = re.findall(r"(\d{4}[-/]\d\d)(?: to (\d{4}[-/]\d\d))?", text)
+        return [(self.parse(first), self.parse(last or first)) for first, last in pairs]
 
     def time_coordinates(self, periods: np.ndarray, calendar: str) -> dict[str, Any]:
         """A time coordinate on each period's first day, and Solar Hijri labels if need be."""

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..periods.axis import TimeAxis
 from ..reading.climate import read_climate
+from ..reading.screening.odd_months import RegionalMonths, odd_months
+from ..reading.screening.record_checks import CHECK_IT, warn_of
 from .config.options import Config
 from .planning.plan import reading_options
 from .summary import describe_input, describe_values
@@ -13,9 +16,16 @@ _MOST_INSPECTED_VALUES = 50_000_000
 
 def inspection(config: Config) -> Iterator[str]:
     """What was recognised, how it is converted, and the level of its values."""
-    cube, fields = read_climate(config.inputs, reading_options(config, None))
+    cube, fields, unused = read_climate(config.inputs, reading_options(config, None))
     yield from describe_input(cube)
+    for number, line in enumerate(unused):
+        yield f"{'' if number else 'Unused':<8}{line}"
     stored = sum(part.variable.size for field in fields.values() for part in field.parts)
     if stored <= _MOST_INSPECTED_VALUES:
+        cube.load()
         yield ""
         yield from describe_values(cube)
+        if config.checks and "pr" in fields and not fields["pr"].is_screened:
+            axis = TimeAxis.of(cube)
+            for oddity in odd_months(axis.periods, RegionalMonths.of(cube.pr.values), True):
+                warn_of(oddity, fields["pr"].parts[0], axis.calendar, CHECK_IT)

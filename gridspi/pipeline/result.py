@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..choices import SchemeName
 from ..errors import InputError, listed
-from ..results.file_names import FIT, INDICES
+from ..file_names import FIT, INDICES
 from ..results.stored_run import StoredRun, check_indices, files_of, folder_of, open_stored
 
 if TYPE_CHECKING:

@@ -12,14 +12,16 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, warn, warnings_at_end
+from ..file_names import CONFIG_NAME, INDICES
 from ..kernels.fitting import sample
 from ..kernels.jit import on_first_compile
+from ..periods.axis import TimeAxis
 from ..results import zarr_store
-from ..results.file_names import CONFIG_NAME, INDICES
 from ..results.output_folder import Folder, Places, claimed_folder
 from ..results.stored_run import StoredRun, open_files
 from .computing.executors import Executor, Task, executor_for
 from .computing.tasks import Job, compute_tile, make_job, stage_piece
+from .computing.whole_record import doubtful_months
 from .config.keywords import RunOptions
 from .config.loading import load_config
 from .config.options import Config
@@ -73,6 +75,18 @@ def _gather_notes(job: Job) -> dict[str, list[int]]:
             "baseline years, and a window all of its months; check the input with gridspi inspect"
         )
     return cells
+
+
+def _mark_doubtful_months(job: Job) -> None:
+    """Put every doubted month on the rain's attributes, from which the result takes them."""
+    plan, axis = job.plan, TimeAxis.of(job.plan.cube)
+    signs = ((job.tiles.notes(n) or {}).get("signs", {}) for n in range(len(job.tiles)))
+    months = doubtful_months(plan, signs)
+    for variable in plan.cube.values():
+        for first, last in axis.step.parse_ranges(variable.attrs.get("doubtful_months", "")):
+            months = np.union1d(months, np.arange(first, last + 1))
+    if len(months):
+        plan.cube.pr.attrs["doubtful_months"] = axis.step.ranges(months, axis.calendar, every=True)
 
 
 class _Stages:
@@ -141,6 +155,7 @@ def _carry_out(config: Config, folder: Folder, progress: Progress, warnings: lis
         try:
             resumed = stages.compute()
             cells = _gather_notes(job)
+            _mark_doubtful_months(job)
         except InputError:
             folder.discard()
             raise

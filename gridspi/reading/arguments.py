@@ -11,10 +11,13 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, warn
+from ..geography.coordinates import find_coordinate
 from ..periods.axis import TimeAxis, check_numbers, record_axis
 from ..periods.step import MONTH
-from .interpretation.decision import Meaning, Question, meaning_of
-from .interpretation.providers import OTHER, QUANTITIES, is_reanalysis_depth, provider_of
+from .interpretation.decision import Decision, decide
+from .interpretation.meaning import Meaning, Question
+from .interpretation.providers import is_reanalysis_depth, provider_of
+from .interpretation.quantities import OTHER, QUANTITIES
 from .interpretation.units import (
     CELSIUS,
     MILLIMETRES,
@@ -23,9 +26,11 @@ from .interpretation.units import (
     temperature_unit,
     water_unit,
 )
+from .screening.blocks import BlockCheck
 from .screening.record_checks import missing_months
-from .stored.cadence import MONTHLY, cadence_of
+from .stored.cadence import cadence_of
 from .stored.cell_layout import CellLayout
+from .stored.lengths import MONTHLY
 from .stored.time_stamps import stamps_of_dates
 from .stored.variable import StoredVariable, marks_of
 from .totals.field import Field
@@ -41,12 +46,34 @@ class ReadArgument(NamedTuple):
     gain: np.ndarray | float = 1.0
     offset: float = 0.0
     given_units: str = ""
+    # To be called with each block of cells, once it is converted.
+    check: BlockCheck | None = None
 
 
 def _role_by_unit(text: str) -> str:
     if temperature_unit(text):
         return "tas"
     return "pr" if not text or water_unit(text) else OTHER
+
+
+def _places(array: xr.DataArray, axis: TimeAxis) -> dict[str, xr.Variable]:
+    """Its latitudes and longitudes, if they are at hand."""
+    names = {axis_name: find_coordinate(array, axis_name) for axis_name in ("lat", "lon")}
+    places = {key: array.coords.variables[name] for key, name in names.items() if name}
+    return {
+        key: place.to_base_variable()
+        for key, place in places.items()
+        if place.chunks is None and axis.dim not in place.dims and place.dtype.kind in "fiu"
+    }
+
+
+def _is_checked(array: xr.DataArray, role: str | None) -> bool:
+    """What `open_climate` has doubted, or was told not to check, is not doubted again."""
+    if {"checks", "doubtful_months"} & array.attrs.keys():
+        return False
+    # Values of no stated quantity may be a water balance, unless their unit is a provider's.
+    unit = water_unit(str(array.attrs.get("units", "")).strip())
+    return role is not None or (unit is not None and unit.millimetres != 1)
 
 
 def _as_stored(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> StoredVariable:
@@ -56,21 +83,36 @@ def _as_stored(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> Sto
     variable = array.variable.to_base_variable()
     variable.attrs, variable.encoding = attributes, {}
     stamps = stamps_of_dates(array.coords.variables[axis.dim].values, axis.dim, axis.calendar)
-    cells = CellLayout.as_given({str(d): n for d, n in array.sizes.items() if d != axis.dim})
+    sizes = {str(dim): size for dim, size in array.sizes.items() if dim != axis.dim}
+    cells = CellLayout.as_given(sizes, _places(array, axis))
     name, marks = str(array.name), marks_of("", attributes)
     provider = provider_of(marks, None, is_reanalysis_depth(name, attributes))
     final = np.zeros(len(axis), bool)
-    return StoredVariable(what, name, variable, stamps, cells, provider, marks, final, True)
+    stored = StoredVariable(what, name, variable, stamps, cells, provider, marks, final, True)
+    return stored if array.chunks is not None else stored.loaded()
 
 
-def _meaning(stored: StoredVariable, role: str, cadence: float) -> Meaning:
+def _decision(stored: StoredVariable, role: str, cadence: float, checks: bool) -> Decision:
     if role == OTHER:
-        return Meaning(stored.units, TemperatureUnit(stored.units, 1.0, 0.0))
+        return Decision(Meaning(stored.units, TemperatureUnit(stored.units, 1.0, 0.0)))
     try:
-        return meaning_of(stored, role, cadence, None)
+        return decide([stored], role, cadence, None, checks)[0]
     except Question as question:
         warn(f"{question}. It is taken {question.likelier.describe(cadence)}")
-        return question.likelier
+        return Decision(question.likelier)
+
+
+def _block_check(
+    stored: StoredVariable, role: str, axis: TimeAxis, decision: Decision, checks: bool
+) -> BlockCheck | None:
+    """Doubts wait for the first block, so that a fault in the other arguments is told first."""
+    if not checks and not decision.doubts:
+        return None
+    check = BlockCheck(stored.label, role, axis, decision.doubts)
+    if stored.can_be_sampled:
+        return check
+    cells = [np.unique(np.linspace(0, n - 1, 32).astype(int)) for n in stored.space.sizes.values()]
+    return check.with_level_of(*stored.space.places(cells))
 
 
 def _totals_of_block(block: np.ndarray, field: Field, steps: np.ndarray) -> np.ndarray:
@@ -79,12 +121,13 @@ def _totals_of_block(block: np.ndarray, field: Field, steps: np.ndarray) -> np.n
     dims = list(template.space.sizes)
     stored = replace(
         template,
+        in_memory=None,
         variable=xr.Variable([template.stamps.dim, *dims], block),
         space=CellLayout.as_given(dict(zip(dims, block.shape[1:], strict=True))),
     )
     rows = steps.copy()
     rows["index"] = np.arange(len(rows))
-    own = replace(field, parts=[stored], steps=Timetable(rows, rows[:0]))
+    own = replace(field, parts=[stored], steps=Timetable(rows, rows[:0], rows[:0]))
     return own.read(np.unique(rows["month"]), [np.arange(size) for size in block.shape[1:]])
 
 
@@ -113,11 +156,14 @@ def _lazy_totals(data: Any, field: Field) -> Any:
     return dask.array.concatenate(totals)
 
 
-def _summed(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> ReadArgument:
+def _summed(
+    array: xr.DataArray, axis: TimeAxis, role: str, what: str, checks: bool
+) -> ReadArgument:
     """Daily or finer values as each period's total or mean."""
     stored = _as_stored(array, axis, role, what)
     cadence = cadence_of([stored])
-    meaning = _meaning(stored, role, cadence)
+    decision = _decision(stored, role, cadence, checks)
+    meaning = decision.meaning
     timetable = timetable_of([stored], [meaning], cadence, axis.calendar)
     if len(timetable.twins):
         when = axis.label(timetable.twins["month"][0])
@@ -144,7 +190,9 @@ def _summed(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> ReadAr
     result.attrs = {"units": units}
     if mapping := array.attrs.get("grid_mapping", array.encoding.get("grid_mapping")):
         result.attrs["grid_mapping"] = mapping
-    return ReadArgument(result.transpose(*array.dims), replace(axis, periods=periods), units)
+    axis = replace(axis, periods=periods)
+    check = _block_check(stored, role, axis, decision, checks)
+    return ReadArgument(result.transpose(*array.dims), axis, units, check=check)
 
 
 def _is_finer(array: xr.DataArray, axis: TimeAxis) -> bool:
@@ -157,16 +205,19 @@ def _is_finer(array: xr.DataArray, axis: TimeAxis) -> bool:
 def read_argument(array: xr.DataArray, role: str | None, what: str) -> ReadArgument:
     """Read an array as one of QUANTITIES, or with `role=None` as whatever its unit says."""
     check_numbers(array, what)
+    checks = _is_checked(array, role)
     role = role or _role_by_unit(str(array.attrs.get("units", "")).strip())
     axis = TimeAxis.unchecked(array, what, MONTH)
     if _is_finer(array, axis):
-        return _summed(array, axis, role, what)
+        return _summed(array, axis, role, what, checks)
     axis = record_axis(array, what)
-    meaning = _meaning(_as_stored(array, axis, role, what), role, MONTHLY)
+    stored = _as_stored(array, axis, role, what)
+    decision = _decision(stored, role, MONTHLY, checks)
+    meaning, check = decision.meaning, _block_check(stored, role, axis, decision, checks)
     unit = meaning.unit
     if isinstance(unit, WaterUnit):
         gain = meaning.sign * unit.factors(axis.lengths, axis.lengths)
-        return ReadArgument(array, axis, MILLIMETRES, gain)
+        return ReadArgument(array, axis, MILLIMETRES, gain, check=check)
     if role == OTHER:
         return ReadArgument(array, axis, meaning.text)
-    return ReadArgument(array, axis, CELSIUS, unit.gain, unit.offset, unit.name)
+    return ReadArgument(array, axis, CELSIUS, unit.gain, unit.offset, unit.name, check)

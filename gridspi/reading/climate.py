@@ -1,6 +1,6 @@
 """Users' files to a lazy monthly cube in mm and °C."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -9,55 +9,52 @@ import numpy as np
 import xarray as xr
 from xarray.core.indexing import LazilyIndexedArray
 
-from ..errors import InputError, listed, warn
+from ..choices import WaterYearName
+from ..errors import InputError, collect_warnings, listed, warn
 from ..geography.coordinates import ATTRIBUTES
 from ..periods import calendars
 from ..periods.step import MONTH
-from .files.discovery import Source
-from .interpretation.decision import meaning_of
-from .interpretation.providers import QUANTITIES
-from .options import Latitude, ReadOptions
+from .files.discovery import File, Source, find_files
+from .interpretation.decision import decide
+from .interpretation.quantities import QUANTITIES
+from .options import Latitude, ReadOptions, as_codes
 from .screening import record_checks
-from .stored.cadence import MONTHLY, cadence_name, cadence_of
-from .stored.cell_layout import MAPPING, CellLayout, in_order_of
+from .stored.cadence import cadence_of
+from .stored.cell_layout import MAPPING, CellLayout
+from .stored.common_grid import on_one_grid
+from .stored.lengths import DAILY, MONTHLY, cadence_name
+from .stored.month_stamps import with_months_settled
+from .stored.station_names import folded_name
 from .stored.variable import StoredVariable
 from .totals.field import Field, LazyTotals
 from .totals.piece_shapes import piece_shape
 from .totals.timetable import timetable_of
+from .unused import collect_unused, leave_out
 from .variable_search import find_variables
 
 _CHUNK_VALUES = 2**23
+# A variable with no more values than this is read at once, and so is checked whole.
+_SMALL_VALUES = 2**22
 
 
 class Climate(NamedTuple):
-    """A lazily indexed cube, without dask, and the field that each of its variables reads."""
+    """A lazily indexed cube, without dask, and the field that each of its variables reads.
+
+    `unused` has a line for each reason for which files, variables or columns were passed over.
+    """
 
     cube: xr.Dataset
     fields: dict[str, Field]
-
-
-def _on_one_grid(found: dict[str, list[StoredVariable]]) -> dict[str, list[StoredVariable]]:
-    reference = next(iter(found.values()))[0]
-
-    def aligned(part: StoredVariable) -> StoredVariable:
-        space = in_order_of(reference.space, part.space)
-        if space is None:
-            raise InputError(
-                f"the grids differ: {reference} is on {reference.space}, and {part} is on "
-                f"{part.space}; pass files of one grid, or regrid them first"
-            )
-        return replace(part, space=space)
-
-    return {role: [aligned(part) for part in parts] for role, parts in found.items()}
+    unused: list[str]
 
 
 def _calendar(parts: Sequence[StoredVariable], wanted: str | None) -> str:
-    own = {part.stamps.calendar: part for part in parts}
+    examples = {part.stamps.calendar: part for part in parts}
     real = {calendars.STANDARD, calendars.PERSIAN}
-    if len(own) > 1 and not own.keys() <= real:
-        described = (f"{part} ({calendar})" for calendar, part in own.items())
+    if len(examples) > 1 and not examples.keys() <= real:
+        described = (f"{part} ({calendar})" for calendar, part in examples.items())
         raise InputError(f"the calendars differ: {listed(described)}; pass files of one calendar")
-    calendar = calendars.PERSIAN if calendars.PERSIAN in own else next(iter(own))
+    calendar = calendars.PERSIAN if calendars.PERSIAN in examples else next(iter(examples))
     wanted = calendars.STANDARD if wanted == "proleptic_gregorian" and calendar in real else wanted
     if wanted not in (None, calendar) and not {wanted, calendar} <= real:
         raise InputError(
@@ -71,12 +68,23 @@ def _field(
     role: str, parts: list[StoredVariable], calendar: str, options: ReadOptions
 ) -> Field | None:
     cadence = cadence_of(parts)
-    if role in ("tasmin", "tasmax") and cadence < 1:
-        warn(f"{parts[0]} is {cadence_name(cadence)}, not each day's extreme, so it is left out")
+    if role in ("tasmin", "tasmax") and cadence < DAILY:
+        leave_out(str(parts[0]), f"{cadence_name(cadence)}, and not each day's extreme")
         return None
-    meanings = [meaning_of(part, role, cadence, options.units.get(role)) for part in parts]
+    if cadence == MONTHLY:
+        parts = with_months_settled(parts)
+    is_small = sum(part.variable.size for part in parts) <= _SMALL_VALUES
+    if is_small:
+        parts = [part.loaded() for part in parts]
+    decisions = decide(parts, role, cadence, options.units.get(role), options.checks)
+    meanings = [decision.meaning for decision in decisions]
+    doubted = [bool(decision.doubts) for decision in decisions]
+    for doubt in dict.fromkeys(doubt for decision in decisions for doubt in decision.doubts):
+        warn(doubt)
     steps = timetable_of(parts, meanings, cadence, calendar)
-    return Field(role, parts, meanings, cadence, steps, calendar, options.allow_missing_days)
+    doubtful = np.unique(steps.kept["month"][np.array(doubted)[steps.kept["part"]]])
+    allowed = options.allow_missing_days
+    return Field(role, parts, meanings, cadence, steps, calendar, allowed, is_small, doubtful)
 
 
 def _check_span(parts: Sequence[StoredVariable]) -> None:
@@ -90,33 +98,50 @@ def _check_span(parts: Sequence[StoredVariable]) -> None:
 
 def _months_covered(fields: Sequence[Field]) -> np.ndarray:
     # One day's file of running totals holds only the day before, which should add no month.
-    lasting = [f for f in fields if len(f.steps.kept) > 1 or not f.meanings[0].running] or fields
+    lasting = [f for f in fields if len(f.steps.kept) > 1 or not f.meanings[0].since] or fields
     ends = [field.steps.kept["month"][[0, -1]] for field in lasting]
     return np.arange(np.min(ends), np.max(ends) + 1)
 
 
-def _distinct(texts: Any) -> str:
+def _distinct(texts: Iterable[str | None]) -> str:
     return "; ".join(dict.fromkeys(text for text in texts if text))
 
 
-def _decisions(field: Field, months: np.ndarray) -> dict[str, str]:
-    """How a variable was read, for its attributes."""
-    record_checks.check_values(field)
+def _how_read(field: Field) -> dict[str, str]:
     parts, cadence = field.parts, field.cadence
-    decisions = {
-        "source_variable": _distinct(p.variable.attrs.get("column", p.name) for p in parts),
-        "source_files": listed(dict.fromkeys(PurePath(part.label).name for part in parts), 3),
+    conversion = _distinct(meaning.describe(cadence) for meaning in field.meanings)
+    if field.allow_missing_days and cadence != MONTHLY:
+        conversion += f", up to {field.allow_missing_days} missing days made up"
+    notes = [part.variable.attrs.get("reading_notes") for part in parts]
+    files = (PurePath(x.label).name for part in parts for x in (part, *part.addends))
+    return {
+        "source_variable": _distinct(part.title for part in parts),
+        "source_files": listed(dict.fromkeys(files), 3),
         "source_units": _distinct(meaning.text for meaning in field.meanings),
         "source_step": cadence_name(cadence),
-        "conversion": _distinct(meaning.describe(cadence) for meaning in field.meanings),
-        "reading_notes": _distinct(part.variable.attrs.get("reading_notes") for part in parts),
-        "missing_months": record_checks.missing_months(field, months),
-        "doubtful_months": record_checks.check_false_drought(field),
-        "preliminary_months": record_checks.preliminary_months(field),
+        "conversion": conversion,
+        "reading_notes": _distinct([*notes, *(meaning.reason for meaning in field.meanings)]),
     }
-    if field.allow_missing_days and cadence != MONTHLY:
-        decisions["conversion"] += f", up to {field.allow_missing_days} missing days made up"
-    return {key: text for key, text in decisions.items() if text}
+
+
+def _read(field: Field, months: np.ndarray, checks: bool) -> tuple[Any, dict[str, str]]:
+    """A variable's values, in memory if it is small, and attributes that say how it was read."""
+    record_checks.check_twins(field)
+    missing, doubtful = record_checks.missing_months(field, months), field.doubtful_months
+    values: Any = LazilyIndexedArray(LazyTotals([field], months))
+    if field.is_screened:
+        values, lost, odd = record_checks.screened(field, months, checks)
+        missing, doubtful = np.union1d(missing, lost), np.union1d(doubtful, odd)
+    if checks and field.role == "pr":
+        doubtful = np.union1d(doubtful, record_checks.false_drought(field))
+        doubtful = np.union1d(doubtful, record_checks.unfinished_month(field))
+    attributes = _how_read(field) | {
+        "missing_months": MONTH.ranges(missing, field.calendar),
+        "doubtful_months": MONTH.ranges(doubtful, field.calendar, every=True),
+        "preliminary_months": MONTH.ranges(record_checks.preliminary_months(field), field.calendar),
+        "checks": "" if checks else "off",
+    }
+    return values, {key: text for key, text in attributes.items() if text}
 
 
 def _coordinates(space: CellLayout, lat: Latitude) -> dict[str, xr.Variable]:
@@ -128,51 +153,85 @@ def _coordinates(space: CellLayout, lat: Latitude) -> dict[str, xr.Variable]:
     if not isinstance(lat, Mapping):
         return coords | {"lat": xr.Variable((), float(lat), ATTRIBUTES["lat"])}
     stations = coords["station"].values.astype(str) if "station" in space.sizes else np.array([])
-    given = {str(station): degrees for station, degrees in lat.items()}
-    if unknown := given.keys() - set(stations):
+    given = {folded_name(str(station)): degrees for station, degrees in lat.items()}
+    if unknown := given.keys() - set(map(folded_name, stations)):
         raise InputError(f"lat names {listed(unknown)}, and the stations are {listed(stations)}")
     known = np.broadcast_to(coords["lat"].values if "lat" in coords else np.nan, stations.shape)
-    degrees = [given.get(station, old) for station, old in zip(stations, known, strict=True)]
+    pairs = zip(stations, known, strict=True)
+    degrees = [given.get(folded_name(station), old) for station, old in pairs]
     return coords | {"lat": xr.Variable("station", np.array(degrees, float), ATTRIBUTES["lat"])}
 
 
-def _source_name(parts: Sequence[StoredVariable]) -> str:
+def _source_attributes(parts: Sequence[StoredVariable]) -> dict[str, str]:
+    if any("gridspi_synthetic=" in part.marks for part in parts):
+        return {"source": "synthetic data", "gridspi_synthetic": "true"}
     providers = _distinct(part.provider.name for part in parts)
-    return providers or listed(dict.fromkeys(PurePath(part.label).name for part in parts), 2)
+    files = dict.fromkeys(PurePath(part.label).name for part in parts)
+    return {"source": providers or listed(files, 2)}
+
+
+def _cube_of(files: Sequence[File], options: ReadOptions) -> tuple[xr.Dataset, dict[str, Field]]:
+    found = on_one_grid(find_variables(files, options))
+    parts = [part for of_role in found.values() for part in of_role]
+    _check_span(parts)
+    calendar, space = _calendar(parts, options.calendar), parts[0].space
+    usable = {role: _field(role, found[role], calendar, options) for role in found}
+    fields = {role: field for role, field in usable.items() if field}
+    if not fields:
+        raise InputError(f"{parts[0].label} holds nothing usable; pass daily or monthly values")
+    months = _months_covered(list(fields.values()))
+    read = {role: _read(field, months, options.checks) for role, field in fields.items()}
+    if "tas" not in fields and "tas" not in options.variables and {"tasmin", "tasmax"} <= {*fields}:
+        extremes = [fields["tasmin"], fields["tasmax"]]
+        mean: Any = LazilyIndexedArray(LazyTotals(extremes, months))
+        if all(field.is_screened for field in extremes):
+            mean = (read["tasmin"][0] + read["tasmax"][0]) / 2
+        read["tas"] = (mean, {"conversion": "mean of tasmin and tasmax"})
+        fields["tas"] = min(extremes, key=lambda field: field.is_screened)
+    variables = {}
+    for role in (role for role in QUANTITIES if role in read):
+        values, how_read = read[role]
+        attributes = QUANTITIES[role].attributes
+        if MAPPING in space.coords:
+            attributes["grid_mapping"] = MAPPING
+        variables[role] = xr.Variable(("time", *space.sizes), values, attributes | how_read)
+    coords = MONTH.time_coordinates(months, calendar) | _coordinates(space, options.lat)
+    return xr.Dataset(variables, coords, _source_attributes(parts)), fields
+
+
+def _climate_of(files: Sequence[File], options: ReadOptions) -> Climate:
+    with collect_unused() as unused:
+        cube, fields = _cube_of(files, options)
+    # What was loaded is in the cube now.
+    for role, field in fields.items():
+        fields[role] = replace(field, parts=[part.unloaded() for part in field.parts])
+    return Climate(cube, fields, unused)
+
+
+def _with_subfolders_if_they_fit(files: Sequence[File], options: ReadOptions) -> Climate:
+    """A folder's own files may be the whole record, and its subfolders hold something else."""
+    try:
+        with collect_warnings() as warnings:
+            climate = _climate_of(files, options)
+    except InputError as error:
+        try:
+            with collect_warnings() as warnings:
+                climate = _climate_of([file for file in files if not file.is_in_subfolder], options)
+        except InputError:
+            raise error from None
+        warnings.append(f"the subfolders are left out, since with them {error}")
+    for message in warnings:
+        warn(message)
+    return climate
 
 
 def read_climate(source: Source, options: ReadOptions) -> Climate:
     """What `open_climate` returns, before it is chunked."""
-    found = _on_one_grid(find_variables(source, options))
-    parts = [part for own in found.values() for part in own]
-    _check_span(parts)
-    calendar, space = _calendar(parts, options.calendar), parts[0].space
-    fields = {
-        role: field
-        for role, own in found.items()
-        if (field := _field(role, own, calendar, options))
-    }
-    if not fields:
-        raise InputError(f"{parts[0].label} holds nothing usable; pass daily or monthly values")
-    months = _months_covered(list(fields.values()))
-    sources = {role: ([field], _decisions(field, months)) for role, field in fields.items()}
-    if "tas" not in fields and "tas" not in options.variables and {"tasmin", "tasmax"} <= {*fields}:
-        extremes = [fields["tasmin"], fields["tasmax"]]
-        sources["tas"] = (extremes, {"conversion": "mean of tasmin and tasmax"})
-        fields["tas"] = fields["tasmin"]
-    variables = {}
-    for name, role in QUANTITIES.items():
-        if name in sources:
-            own, decisions = sources[name]
-            described = {key: getattr(role, key) for key in ("long_name", "units", "cell_methods")}
-            described |= {"grid_mapping": MAPPING} if MAPPING in space.coords else {}
-            lazy = LazilyIndexedArray(LazyTotals(own, months))
-            variables[name] = xr.Variable(("time", *space.sizes), lazy, described | decisions)
-    coords = MONTH.time_coordinates(months, calendar) | _coordinates(space, options.lat)
-    attributes = {"source": _source_name(parts)}
-    if any("gridspi_synthetic=" in part.marks for part in parts):
-        attributes = {"source": "synthetic data", "gridspi_synthetic": "true"}
-    return Climate(xr.Dataset(variables, coords, attributes), fields)
+    with collect_unused() as passed_over:
+        files = find_files(source, options.scratch)
+    is_mixed = len({file.is_in_subfolder for file in files}) > 1
+    climate = (_with_subfolders_if_they_fit if is_mixed else _climate_of)(files, options)
+    return climate._replace(unused=passed_over + climate.unused)
 
 
 def chunked(cube: xr.Dataset, fields: dict[str, Field]) -> xr.Dataset:
@@ -190,25 +249,42 @@ def open_climate(
     lat: Latitude = None,
     date_column: str | None = None,
     date_format: str | None = None,
+    station_column: str | None = None,
+    hour_column: str | None = None,
+    element_column: str | None = None,
+    value_column: str | None = None,
+    water_year: WaterYearName | None = None,
+    missing: str | float | Iterable[str | float] = (),
+    encoding: str | None = None,
     allow_missing_days: int = 0,
+    checks: bool = True,
 ) -> xr.Dataset:
     """Read grids or station tables, as their provider ships them, into a lazy monthly Dataset.
 
     It holds those of `pr` and `pet` (mm a month) and `tas`, `tasmin` and `tasmax` (°C) that were
     found, with time first and stamped on the 1st. Each variable's attributes say how it was read.
-    Where a file leaves that open, an InputError names the option that settles it.
+    Where a file leaves that open, an InputError names the option that settles it. Values that
+    don't suit their place, or the rest of their record, give a DataWarning.
 
     Args:
-        source: A path, folder or glob (NetCDF, HDF5, GRIB, Zarr, ZIP, CSV, text or xlsx); a
-            Dataset, DataArray, DataFrame or Series in memory; or a list of those.
-        variables: Names in the file, such as {"pr": "rrr24"}. None leaves a variable out, and "*"
-            says that every column of a table is a station's values of that variable.
+        source: A path, folder or glob (NetCDF, HDF5, GRIB, Zarr, GeoTIFF, ZIP, text or a
+            workbook); a Dataset, DataArray, DataFrame or Series in memory; or a list of those.
+        variables: Names in the file, such as {"pr": "rrr24"}, or "rain+snow" for a sum. None leaves
+            a variable out, and "*" says that every column of a table is a station's values of it.
         units: Units that win over the file's, such as {"pr": "mm/day"}.
         calendar: "persian" sums daily data into Solar Hijri months.
         lat: Degrees north for a table: a number, a column's name, or one for each station.
         date_column: The table's column of dates.
         date_format: Their `strptime` format, such as "%d/%m/%Y".
+        station_column: The table's column that names each row's station.
+        hour_column: Its column of hours.
+        element_column: Its column that names each row's variable.
+        value_column: Its column of values, where the rows or the title name the variable.
+        water_year: Whether a water year has the number of the year that it "starts" or "ends" in.
+        missing: Values that stand for "missing", such as 999.9 or "***".
+        encoding: A text table's, such as "cp1251".
         allow_missing_days: How many days a month may lack; they count as its average day.
+        checks: False takes the values as they are labelled, however unusual.
 
     Example:
         >>> climate = gridspi.open_climate(era5_file)
@@ -216,6 +292,21 @@ def open_climate(
         "× 1000, × the month's days"
     """
     options = ReadOptions(
-        variables or {}, units or {}, calendar, lat, date_column, date_format, allow_missing_days
+        variables=variables or {},
+        units=units or {},
+        calendar=calendar,
+        lat=lat,
+        date_column=date_column,
+        date_format=date_format,
+        station_column=station_column,
+        hour_column=hour_column,
+        element_column=element_column,
+        value_column=value_column,
+        water_year=water_year,
+        missing=as_codes(missing),
+        encoding=encoding,
+        allow_missing_days=allow_missing_days,
+        checks=checks,
     )
-    return chunked(*read_climate(source, options))
+    cube, fields, _ = read_climate(source, options)
+    return chunked(cube, fields)

@@ -1,29 +1,28 @@
 """A daily variable as it is, by the readers that serve the climate's files."""
 
+from dataclasses import replace
+
 import cftime
 import numpy as np
 import xarray as xr
 
 from ..errors import InputError
 from ..periods import calendars
-from .files.discovery import Source
-from .interpretation.providers import QUANTITIES
+from .files.discovery import Source, find_files
+from .interpretation.quantities import QUANTITIES
 from .options import ReadOptions
-from .stored.cadence import cadence_name, cadence_of
+from .stored.cadence import cadence_of
 from .stored.cell_layout import in_order_of
+from .stored.lengths import cadence_name
 from .variable_search import find_variables
 
 
 def read_discharge(source: Source, name: str, reading: ReadOptions) -> xr.DataArray:
     """The column or variable `name`, in memory, over time and any stations."""
     # It is read in the place of precipitation, and taken before any conversion.
-    options = ReadOptions(
-        dict.fromkeys(QUANTITIES) | {"pr": name},
-        date_column=reading.date_column,
-        date_format=reading.date_format,
-        scratch=reading.scratch,
-    )
-    parts = find_variables(source, options)["pr"]
+    variables = dict.fromkeys(QUANTITIES) | {"pr": name}
+    options = replace(reading, variables=variables, units={}, calendar=None, lat=None)
+    parts = find_variables(find_files(source, options.scratch), options)["pr"]
     space, calendar = parts[0].space, parts[0].stamps.calendar
     if (cadence := cadence_of(parts)) != 1:
         raise InputError(f"{parts[0]} is {cadence_name(cadence)}; floods need daily discharge")

@@ -2,74 +2,167 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
-from ..errors import InputError, listed
-from .files.containers import open_container
-from .files.discovery import TABLE_KINDS, File, Source, find_files
-from .interpretation.providers import QUANTITIES
-from .interpretation.variable_names import Candidate, not_found, recognise
-from .options import ReadOptions, variable_option
+from ..errors import InputError, listed, warn
+from .files.containers import open_containers
+from .files.discovery import TABLE_KINDS, File, without_companions
+from .interpretation.history import operations_in
+from .interpretation.quantities import QUANTITIES
+from .interpretation.variable_names import (
+    Candidate,
+    not_found,
+    parts_of_rain,
+    recognise,
+    why_unused,
+)
+from .options import ReadOptions, variable_options
+from .stored.cell_layout import in_order_of
 from .stored.variable import StoredVariable, stored_variables_of
 from .tables import read_tables
+from .unused import leave_out
+
+Variables = dict[str, list[StoredVariable]]
 
 
-def _candidates(dataset: xr.Dataset) -> list[Candidate]:
+class _Opened(NamedTuple):
+    file: File
+    dataset: xr.Dataset
+    candidates: list[Candidate]
+
+
+def _extreme(name: str, dataset: xr.Dataset, label: str) -> str:
+    """'minimum' or 'maximum' if the variable is one over time, though its name may not say so."""
+    history = str(dataset.attrs.get("history", ""))
+    reductions = [step.kind for step in operations_in(history, name) if step.kind in ("min", "max")]
+    statements = [
+        *re.findall(r"(m..)imum", str(dataset[name].attrs.get("cell_methods", ""))),
+        *reductions,
+    ]
+    if name == "t2m":  # the Climate Data Store's daily statistics
+        statements += re.findall(r"daily[-_](m..)", PurePath(label).name)
+        statements += re.findall(r"2m_temperature[^,]*, how=(m..)", history)
+    return next((f"{word}imum" for word in statements if word in ("min", "max")), "")
+
+
+def _candidates(dataset: xr.Dataset, label: str) -> list[Candidate]:
     candidates = []
-    for name, variable in dataset.data_vars.items():
-        if variable.dtype.kind in "fiu" and not re.search(r"_(bnds|bounds)$", str(name)):
-            attributes = {key.lower(): str(value) for key, value in variable.attrs.items()}
-            words = attributes.get("long_name", attributes.get("longname", str(name)))
-            words += " " + " ".join(re.findall(r"m..imum", attributes.get("cell_methods", "")))
-            candidates.append(
-                Candidate(
-                    str(name),
-                    str(name).lower(),
-                    " ".join(words.lower().replace("_", " ").split()),
-                    attributes.get("units", ""),
-                    attributes.get("standard_name", ""),
-                )
-            )
+    for key, variable in dataset.data_vars.variables.items():
+        name = str(key)
+        if variable.dtype.kind not in "fiu" or re.search(r"_(bnds|bounds)$", name):
+            continue
+        attributes = {key.lower(): str(value) for key, value in variable.attrs.items()}
+        described = (attributes[key] for key in ("long_name", "longname") if key in attributes)
+        extreme = _extreme(name, dataset, label)
+        words = f"{next(described, name)} {extreme}".lower().replace("_", " ")
+        units, standard_name = attributes.get("units", ""), attributes.get("standard_name", "")
+        description = " ".join(words.split())
+        candidates.append(Candidate(name, name.lower(), description, units, standard_name, extreme))
     return candidates
 
 
-def _grid_parts(files: Sequence[File], options: ReadOptions) -> dict[str, list[StoredVariable]]:
-    opened = [(file, dataset) for file in files for dataset in open_container(file)]
-    candidates = [_candidates(dataset) for _, dataset in opened]
-    where = listed((file.label for file in files), 3)
-    everything = list(dict.fromkeys(candidate for own in candidates for candidate in own))
-    chosen = recognise(everything, options.variables, where)
-    names = [candidate.name for candidate in everything]
-    for role, wanted in options.variables.items():
-        if wanted and role not in chosen:
-            raise not_found(role, wanted, names, where)
-    if not chosen:
-        raise not_found("pr", None, names, where)
-    found: dict[str, list[StoredVariable]] = {role: [] for role in chosen}
-    for file, dataset in opened:
-        for role, candidate in chosen.items():
-            if candidate.name in dataset.data_vars:
-                found[role] += stored_variables_of(dataset, candidate.name, file.label, options)
-        dataset.close()
-    used = {part.label for parts in found.values() for part in parts}
-    for file in (file for file in files if file.label not in used):
-        own = [c for (f, _), cs in zip(opened, candidates, strict=True) if f is file for c in cs]
-        rivals = recognise(own, dict.fromkeys(options.variables), file.label)
-        if not file.optional and not recognise(own, {}, file.label):
-            raise not_found("pr", None, [candidate.name for candidate in own], file.label)
+def _stored(
+    opened: Sequence[_Opened], wanted: Candidate, options: ReadOptions
+) -> list[StoredVariable]:
+    return [
+        part
+        for file, dataset, candidates in opened
+        if wanted.identity in (candidate.identity for candidate in candidates)
+        for part in stored_variables_of(dataset, wanted.name, file.label, options)
+    ]
+
+
+def _summed(components: Sequence[list[StoredVariable]]) -> list[StoredVariable]:
+    """The first component's parts, each with the others' parts for the same times added to it."""
+    first, *others = components
+    sums = []
+    for part in first:
+        addends = []
+        for parts in others:
+            twins = (x for x in parts if np.array_equal(x.stamps.days, part.stamps.days))
+            twin = next(twins, None)
+            space = None if twin is None else in_order_of(part.space, twin.space)
+            if (
+                twin is None
+                or space is None
+                or twin.units != part.units
+                or len(parts) != len(first)
+            ):
+                raise InputError(
+                    f"{part} and {parts[0]} add up to precipitation, but their times, cells or "
+                    "units differ; pass both for the same, or take one alone with "
+                    + variable_options("pr", [part.name])
+                )
+            addends.append(replace(twin, space=space))
+        sums.append(replace(part, addends=tuple(addends)))
+    return sums
+
+
+def _account_for_unused(
+    opened: Sequence[_Opened], used: set[tuple[str, str]], found: Variables, options: ReadOptions
+) -> None:
+    """Note what is not read. A file that holds another name for a variable is a question."""
+    used_files = {x.file.label for x in opened if used & {c.identity for c in x.candidates}}
+    for file, _, candidates in opened:
+        if file.label in used_files:
+            for candidate in candidates:
+                if candidate.identity not in used:
+                    leave_out(repr(candidate.name), why_unused(candidate, options.variables))
+            continue
+        names = [candidate.name for candidate in candidates]
+        rivals = recognise(candidates, dict.fromkeys(options.variables), file.label)
         for role, rival in rivals.items():
+            choices = [found[role][0].name, rival.name]
             raise InputError(
                 f"{rival.name!r} in {file.label} and {found[role][0]} could each be "
                 f"{QUANTITIES[role].long_name.lower()}; "
-                f"choose with {variable_option(role, rival.name)}"
+                f"choose with {variable_options(role, choices)}"
             )
+        reason = f"it has only {listed(names) or 'coordinates'}"
+        if len(candidates) == 1:
+            reason += f", and that is {why_unused(candidates[0], options.variables)}"
+        if not file.optional and not recognise(candidates, {}, file.label):
+            warn(f"{file.label} is not used: {reason}; name what you need of it with --variable")
+        leave_out(file.label, reason)
+
+
+def _grid_parts(files: Sequence[File], options: ReadOptions) -> Variables:
+    opened = [
+        _Opened(file, dataset, _candidates(dataset, file.label))
+        for file, dataset in open_containers(files)
+    ]
+    where = listed((file.label for file in files), 3)
+    everything = list(dict.fromkeys(candidate for x in opened for candidate in x.candidates))
+    components = parts_of_rain(everything, options.variables, where)
+    wanted = {**options.variables, "pr": None} if components else options.variables
+    chosen = {role: [x] for role, x in recognise(everything, wanted, where).items()}
+    if components:
+        chosen = {"pr": components} | chosen
+    names = [candidate.name for candidate in everything]
+    for role, name in options.variables.items():
+        if name and role not in chosen:
+            raise not_found(role, name, names, where)
+    if not chosen:
+        raise not_found("pr", None, names, where)
+    found = {
+        role: _summed([_stored(opened, candidate, options) for candidate in candidates])
+        for role, candidates in chosen.items()
+    }
+    for item in opened:
+        item.dataset.close()
+    used = {candidate.identity for candidates in chosen.values() for candidate in candidates}
+    _account_for_unused(opened, used, found, options)
     return found
 
 
-def find_variables(source: Source, options: ReadOptions) -> dict[str, list[StoredVariable]]:
+def find_variables(files: Sequence[File], options: ReadOptions) -> Variables:
     """The parts of each variable that was found."""
-    files = find_files(source, options.scratch)
+    files = without_companions(files)
     tables = [file for file in files if file.kind in TABLE_KINDS]
     if not tables:
         found = _grid_parts(files, options)
@@ -78,9 +171,8 @@ def find_variables(source: Source, options: ReadOptions) -> dict[str, list[Store
         if len(tables) < len(files):
             raise InputError(f"{tables[0].label} is a table among grids; pass only one kind")
         label = listed((file.label for file in tables), 3)
-        plain = ReadOptions()
         found = {
-            role: stored_variables_of(dataset, role, label, plain)
+            role: stored_variables_of(dataset, role, label, ReadOptions())
             for role in QUANTITIES
             if role in dataset
         }

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from .file_names import UNFINISHED
+from ..file_names import UNFINISHED
 
 
 @contextmanager

@@ -11,17 +11,9 @@ from typing import NamedTuple
 import filelock
 
 from ..errors import InputError, listed
+from ..file_names import INDICES_NAMES, MAPS_NAME, RESULT_NAMES, UNFINISHED
 from ..indices.catalogue import INDICES as RECORDS
-from . import file_names
-from .file_names import FIT, INDICES, INDICES_NAMES, MAPS_NAME, TITLES, UNFINISHED
 
-_RESULT_NAMES = (
-    *INDICES_NAMES,
-    *(f"{key}.nc" for key in TITLES if key != INDICES),
-    *(f"{key}.csv" for key in TITLES if key != FIT),
-    *(file_names.EVENTS_NAME, file_names.AREAS_NAME, file_names.FLOODS_NAME),
-    *(file_names.REGION_NAME, file_names.PROVINCES_NAME, file_names.CONFIG_NAME),
-)
 # A bulletin of the earlier result would go on showing its numbers.
 _OUR_BULLETINS = r"bulletin(-[a-z]{2,3})?\.html"
 
@@ -65,7 +57,7 @@ class Folder:
         """The files that a run wrote before, the indices first. What this run reads is not one."""
         maps = sorted(path for path in self.out.glob(f"{MAPS_NAME}/*") if _is_our_map(path.name))
         pages = [p for p in self.out.glob("bulletin*") if re.fullmatch(_OUR_BULLETINS, p.name)]
-        paths = [self.out / name for name in _RESULT_NAMES] + maps + pages
+        paths = [self.out / name for name in RESULT_NAMES] + maps + pages
         return [path for path in paths if path.exists() and not self.is_read(path)]
 
     def is_read(self, path: Path) -> bool:

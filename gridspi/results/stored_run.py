@@ -11,12 +11,12 @@ from typing import Any
 import xarray as xr
 
 from ..errors import InputError, import_extra, listed, suggestion
+from ..file_names import INDICES, INDICES_NAMES, PROVINCES_NAME, REGION_NAME, TITLES
 from ..geography.regions import Region, chosen_region, provinces_of
 from ..indices.catalogue import IndexVariable, index_named
 from ..indices.fitting.fit_format import check_version
 from ..indices.rainless_seasons import mask_name
 from ..reading.files.archives import damaged
-from .file_names import INDICES, INDICES_NAMES, PROVINCES_NAME, REGION_NAME, TITLES
 
 
 def open_stored(path: Path) -> xr.Dataset:

@@ -57,6 +57,7 @@ def test_a_first_ever_zero_gets_the_lower_bound(zeros):
     assert gridspi.spi(pr, 1, baseline=(1981, 2010), zeros=zeros)[-1] == np.float32(-3.09)
 
 
+@pytest.mark.filterwarnings("ignore:.*is usual")
 def test_a_balance_beyond_the_support_gets_the_bound_of_its_sign():
     pr, pet = weather.rain(31, shape=0.7), weather.monthly(np.zeros(372))
     pet[-1] = 1e4

@@ -83,6 +83,7 @@ def test_more_rain_never_lowers_an_index(distribution, zeros, seed, dry, shape):
     assert not (index[12:] < index[:-12]).any()
 
 
+@pytest.mark.filterwarnings("ignore:.*(is usual|its normal|is 0 everywhere)")
 @given(
     values=arrays(
         np.float32,

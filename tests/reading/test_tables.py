@@ -139,7 +139,8 @@ def test_a_row_for_each_year(read):
 
 def test_solar_hijri_months_keep_their_labels_and_lengths(read):
     rows = by_year("فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند", 1382)
-    found = read(rows.to_csv(index_label="سال").translate(PERSIAN_DIGITS), units={"pr": "mm/day"})
+    text = rows.to_csv(index_label="سال").translate(PERSIAN_DIGITS)
+    found = read(text, units={"pr": "mm/day"}, checks=False)
     # 1383 was a leap year, and began on 20 March 2004.
     assert_allclose(found.pr[12:24] / MONTHLY.precip[12:24].values, [31] * 6 + [30] * 6)
     assert found.pr[11] == pytest.approx(29 * MONTHLY.precip[11])
@@ -195,7 +196,7 @@ def test_gaps_are_filled_by_the_normal_ratio_and_marked(read):
         MONTHLY.assign(station=name, lat=30, lon=lon, precip=MONTHLY.precip * factor)
         for name, (lon, factor) in places.items()
     ]
-    pr = read(csv(pd.concat(rows))).pr
+    pr = read(csv(pd.concat(rows)), checks=False).pr
     pr[4] = [np.nan, 20, 80, 800]
     filled = gridspi.fill_gaps(pr, neighbours=2)
     assert filled[4, 0] == pytest.approx((20 / 2 + 80 / 4) / 2)

@@ -89,7 +89,6 @@ def test_daily_cmip6(real):
         "imerg_halfhourly_V07.HDF5",
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*taken as daily sums")
 def test_a_file_without_a_whole_month_says_so(real, name):
     with pytest.warns(gridspi.DataWarning, match="holds no whole month"):
         climate = gridspi.open_climate(real / "providers" / name)

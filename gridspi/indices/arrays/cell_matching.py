@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError, listed, warn
+from ...reading.stored.station_names import folded_name
 
 Data = TypeVar("Data", xr.DataArray, xr.Dataset)
 
@@ -16,6 +17,10 @@ _REMEDY = "select or regrid them to the same cells"
 def _same_labels(ours: np.ndarray, theirs: np.ndarray) -> bool:
     if np.array_equal(ours, theirs):
         return True
+    if ours.dtype.kind in "UO" and theirs.dtype.kind in "UO":
+        return [folded_name(str(x)) for x in ours.flat] == [
+            folded_name(str(x)) for x in theirs.flat
+        ]
     are_numbers = ours.dtype.kind in "fiu" and theirs.dtype.kind == "f"
     return are_numbers and bool(np.allclose(ours, theirs, rtol=1e-6, atol=1e-5, equal_nan=True))
 

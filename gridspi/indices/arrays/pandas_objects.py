@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from ...errors import InputError, listed
-from ...reading.interpretation.providers import QUANTITIES
+from ...reading.interpretation.quantities import QUANTITIES
 
 Values = TypeVar("Values", xr.DataArray, pd.Series, pd.DataFrame)
 AnyValues: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame

@@ -12,6 +12,7 @@ from ...periods.calendars import PERSIAN
 from ...reading.arguments import read_argument
 from ...reading.interpretation.units import CELSIUS
 from ...reading.screening import impossible_values
+from ...reading.screening.blocks import BlockCheck
 from .cell_blocks import Argument, Output
 from .cell_matching import on_cells_of
 from .pandas_objects import as_data_array
@@ -26,6 +27,7 @@ class Conversion:
     what: str
     gain: np.ndarray | float = 1.0
     offset: float = 0.0
+    check: BlockCheck | None = None
 
     def __call__(self, raw: np.ndarray) -> np.ndarray:
         block = raw
@@ -34,7 +36,10 @@ class Conversion:
         if self.units == CELSIUS:
             remedy = "set its 'units' attribute to K, degC or degF"
             limits = impossible_values.TEMPERATURE
-            block = impossible_values.blank_impossible(raw, block, limits, self.what, remedy)
+            impossible_values.refuse_many(raw, block, limits, self.what, remedy)
+            block = impossible_values.blank_impossible(block, limits, self.what)
+        if self.check is not None:
+            self.check(block)
         block = self.axis.fill(block)
         block.flags.writeable = False
         return block
@@ -53,7 +58,8 @@ class Series:
         read = read_argument(as_data_array(values, what), role, what)
         if read.given_units:
             what = f"{what} in {read.given_units}"
-        return cls(read.array, Conversion(read.axis, read.units, what, read.gain, read.offset))
+        convert = Conversion(read.axis, read.units, what, read.gain, read.offset, read.check)
+        return cls(read.array, convert)
 
     @classmethod
     def known(cls, array: xr.DataArray) -> "Series":
@@ -98,7 +104,8 @@ class Series:
             warn(f"{what} lacks {lacking}, so those {step.name}s are missing")
         dims = [theirs.dim if dim == ours.dim else dim for dim in variable.dims]
         matched = xr.DataArray(xr.Variable(dims, variable.data))
-        return Series(matched, replace(self.convert, axis=theirs, gain=gain))
+        check = self.convert.check and replace(self.convert.check, axis=theirs)
+        return Series(matched, replace(self.convert, axis=theirs, gain=gain, check=check))
 
 
 def warn_of_impossible(dropped: bool, what: str) -> None:

@@ -11,17 +11,18 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError, collect_warnings
+from ...file_names import FIT, INDICES
 from ...indices.catalogue import index_named
 from ...kernels.fitting import sample
-from ...reading.stored.cadence import MONTHLY
+from ...reading.stored.lengths import MONTHLY
 from ...reading.totals.piece_shapes import piece_shape
-from ...results.file_names import FIT, INDICES
 from ...results.netcdf import Spec
 from ..planning.plan import Plan
 from .patch_store import PatchStore, Window
 from .resources import Resources, tile_shape
 from .tile_analyses import Products
 from .tile_indices import compute_products
+from .whole_record import tile_signs
 
 # Smaller tiles pay more for their labels. A large cube takes larger ones, to make fewer files.
 _USUAL_TILE_VALUES, _MANY_TILES = 2**22, 256
@@ -174,12 +175,10 @@ def _count_cells(products: Products, inside: np.ndarray) -> dict[str, list[int]]
     return counts
 
 
-def _tile_products(job: Job, window: Window, inside: xr.Variable | None) -> Products | None:
-    """None for a tile that has no rain in any month."""
-    plan = job.plan
-    values = {"pr": _read_tile(job, "pr", window, inside)}
-    if _is_blank(values["pr"]):
-        return None
+def _tile_products(
+    job: Job, window: Window, inside: xr.Variable | None, rain: np.ndarray
+) -> Products:
+    plan, values = job.plan, {"pr": rain}
     for name in map(str, plan.cube):
         if name not in values:
             values[name] = _read_tile(job, name, window, inside)
@@ -195,16 +194,17 @@ def compute_tile(job: Job, number: int) -> None:
     sizes = {dim: window[dim].stop - window[dim].start for dim in plan.cell_sizes}
     counted = (xr.Variable((), True) if inside is None else inside).set_dims(sizes).values
     with collect_warnings() as warnings:
-        products = _tile_products(job, window, inside) if counted.any() else None
-    arrays = {}
-    if products is None:
-        products = plan.template
-    else:
-        arrays = {(file, name): products[file][name].values for file, name in job.tiles.specs}
+        rain = _read_tile(job, "pr", window, inside) if counted.any() else None
+        products, arrays, signs = plan.template, {}, {}
+        if rain is not None and not _is_blank(rain):
+            products = _tile_products(job, window, inside, rain)
+            arrays = {(file, name): products[file][name].values for file, name in job.tiles.specs}
+            signs = tile_signs(plan, rain, products[INDICES])
     indices = (array.values for name, array in products[INDICES].items() if index_named(name))
     notes = {
         "warnings": warnings,
         "cells": _count_cells(products, counted),
+        "signs": signs,
         "has_values": not all(map(_is_blank, indices)),
     }
     job.tiles.write(number, arrays, notes)

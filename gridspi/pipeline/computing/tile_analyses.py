@@ -9,11 +9,11 @@ from ...analysis.annual_values import annual_values
 from ...analysis.events import event_maps
 from ...analysis.period_comparison import compare_periods
 from ...analysis.trends import significance_attributes, trend
+from ...file_names import CHANGE, EVENT_STATISTICS, TRENDS
 from ...indices.arrays.labels import about_index
 from ...indices.catalogue import classes_of, index_named
 from ...indices.class_schemes import Scheme, scheme_named
 from ...periods.axis import TimeAxis
-from ...results.file_names import CHANGE, EVENT_STATISTICS, TRENDS
 from ..config.options import Config
 
 # By output file, then by variable.

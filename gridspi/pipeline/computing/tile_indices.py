@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from ...file_names import FIT, INDICES, RECOVERY, UNCERTAINTY
 from ...indices.arrays.labels import about_index
 from ...indices.arrays.series import Series
 from ...indices.catalogue import INDICES as RECORDS
@@ -14,7 +15,6 @@ from ...indices.jdi import JDI, CopulaBase
 from ...indices.pet import evaporation_of
 from ...indices.record import IndexRecord, Request
 from ...indices.recovery import rain_to_recover
-from ...results.file_names import FIT, INDICES, RECOVERY, UNCERTAINTY
 from ..config.options import Config
 from ..planning.open_settings import baseline_of
 from .tile_analyses import Products, analysed

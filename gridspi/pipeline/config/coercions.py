@@ -24,6 +24,10 @@ def _as_text(value: Any) -> Any:
     return str(value) if hasattr(value, "month") or type(value) is int else value
 
 
+def _as_codes(value: Any) -> Any:
+    return [str(code) for code in _as_list(value)]
+
+
 def _as_kinds(value: Any) -> Any:
     if isinstance(value, bool):
         return ["dry"] if value else []
@@ -58,6 +62,7 @@ def _known_index(key: str) -> str:
 Listed = BeforeValidator(_as_list)
 Text = Annotated[str, BeforeValidator(_as_text)]
 YearSpan = Annotated[YearRange, BeforeValidator(parse_years)]
+Codes = Annotated[list[str], BeforeValidator(_as_codes)]
 EventKinds = Annotated[list[EventKind], BeforeValidator(_as_kinds)]
 Latitude = Annotated[float | str | dict[str, float] | None, BeforeValidator(_as_latitude)]
 VariableNames = Annotated[dict[str, str], BeforeValidator(_without_nones)]

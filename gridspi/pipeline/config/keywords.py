@@ -18,7 +18,15 @@ class RunOptions(TypedDict, total=False):
     lat: float | str | Mapping[str, float] | None
     date_column: str | None
     date_format: str | None
+    station_column: str | None
+    hour_column: str | None
+    element_column: str | None
+    value_column: str | None
+    water_year: choices.WaterYearName | None
+    missing: Sequence[str] | str | None
+    encoding: str | None
     allow_missing_days: int | None
+    checks: bool | None
     fill_gaps: int | None
     country: str | None
     region: str | PathLike[str] | None

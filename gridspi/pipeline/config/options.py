@@ -13,7 +13,17 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ... import choices
 from ...errors import listed
-from .coercions import Clip, EventKinds, IndexKeys, Latitude, Listed, Text, VariableNames, YearSpan
+from .coercions import (
+    Clip,
+    Codes,
+    EventKinds,
+    IndexKeys,
+    Latitude,
+    Listed,
+    Text,
+    VariableNames,
+    YearSpan,
+)
 
 FORMAT_VERSION = 1
 REGION_KEYS = ("country", "region", "bbox")
@@ -67,7 +77,21 @@ class Config(BaseModel):
     lat: Latitude = _option(None, READING, "A table's latitude: degrees north, or a column.")
     date_column: str | None = _option(None, READING, "A table's column of dates.")
     date_format: str | None = _option(None, READING, "Their format, as %d/%m/%Y.")
+    station_column: str | None = _option(None, READING, "A table's column of stations.")
+    hour_column: str | None = _option(None, READING, "A table's column of hours.")
+    element_column: str | None = _option(
+        None, READING, "Its column that names each row's variable."
+    )
+    value_column: str | None = _option(None, READING, "Its column of values.")
+    water_year: choices.WaterYearName | None = _option(
+        None, READING, "Whether a water year is numbered for the year that it starts or ends in."
+    )
+    missing: Codes = _option([], READING, "Values that stand for missing.", "999.9,n.d.")
+    encoding: str | None = _option(
+        None, READING, "A text table's, as cp1251.", otherwise="detected"
+    )
     allow_missing_days: int = _option(0, READING, "Days that a month may lack.")
+    checks: bool = _option(True, READING, "Doubt values that suit neither their place nor record.")
     fill_gaps: Annotated[int, Field(ge=0)] = _option(
         0, READING, "Fill stations' gaps from so many neighbours."
     )

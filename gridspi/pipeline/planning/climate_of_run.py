@@ -33,7 +33,7 @@ def climate_of_run(source: Path) -> xr.Dataset:
         try:
             # The run has given these warnings already.
             with collect_warnings():
-                cube, fields = read_climate(config.inputs, reading_options(config, None))
+                cube, fields, _ = read_climate(config.inputs, reading_options(config, None))
                 cube, _ = prepared_cube(chunked(cube, fields), config, region)
             if not np.isin(like.time, cube.time).all():
                 raise InputError("they lack some of its months")

@@ -16,7 +16,7 @@ from ...kernels.fitting.sample import FEWEST_TOTALS
 from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
 from ...periods.years import years_text
-from ...reading.options import variable_option
+from ...reading.options import variable_options
 from ..config.loading import checked_config
 from ..config.options import REGION, REGION_KEYS, Config, keys_in
 
@@ -114,7 +114,7 @@ def _obstacle(record: IndexRecord, pet_method: str, cube: xr.Dataset) -> str | N
         )
         return (
             f"{subject} needs {listed(lacking)}, and the input has only "
-            f"{listed(cube.data_vars)}; add it, or name it with {variable_option(lacking[0])}"
+            f"{listed(cube.data_vars)}; add it, or name it with {variable_options(lacking[0])}"
         )
     if needs_pet and pet_method != "input" and "lat" not in cube.coords:
         return (

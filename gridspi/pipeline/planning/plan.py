@@ -21,7 +21,8 @@ from ...kernels.jit import DIGEST
 from ...reading.climate import read_climate
 from ...reading.files.discovery import named_paths
 from ...reading.gap_filling import fill_gaps
-from ...reading.options import ReadOptions, variable_option
+from ...reading.options import ReadOptions, variable_options
+from ...reading.stored.station_names import folded_name
 from ...reading.totals.field import Field
 from ...results.stored_run import open_stored
 from ..computing.tile_analyses import Products
@@ -105,6 +106,9 @@ def _matched_fit(saved: xr.Dataset, cube: xr.Dataset, path: Path | None) -> xr.D
             f"{path} is on a different grid: it has no {listed(lacking)}; fit these cells first"
         )
     if "station" in cube.indexes and "station" in saved.indexes:
+        spellings = {folded_name(str(name)): name for name in cube.indexes["station"]}
+        fitted = [spellings.get(folded_name(str(name)), name) for name in saved.indexes["station"]]
+        saved = saved.assign_coords(station=fitted)
         new = cube.indexes["station"].difference(saved.indexes["station"])
         if len(new):
             raise InputError(f"{path} has no fit for {listed(new)}; leave them out, or fit again")
@@ -151,11 +155,11 @@ def make_plan(config: Config, scratch: Path | None) -> Plan:
     if region is not None and config.region and config.region_name:
         region = region._replace(name=config.region_name)
     reading = reading_options(config, scratch)
-    cube, fields = read_climate(config.inputs, reading)
+    cube, fields, _ = read_climate(config.inputs, reading)
     if "pr" not in cube:
         raise InputError(
             f"every index needs precipitation, and the input has only {listed(cube.data_vars)}; "
-            f"add its file, or name it with {variable_option('pr')}"
+            f"add its file, or name it with {variable_options('pr')}"
         )
     config = resolved(config, cube, fields["pr"].whole_months())
     cube, inside = prepared_cube(cube[needed_variables(config)], config, region)

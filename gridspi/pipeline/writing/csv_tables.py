@@ -8,8 +8,8 @@ import xarray as xr
 
 from ...analysis.areas import area_table
 from ...analysis.events import events
+from ...file_names import AREAS_NAME, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
 from ...results.csv_files import write_csv
-from ...results.file_names import AREAS_NAME, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
 from ...results.output_folder import Folder
 from ...results.stored_run import StoredRun
 from ..computing.tasks import Job

@@ -13,9 +13,9 @@ import xarray as xr
 
 from ... import __version__
 from ...analysis.trends import discoveries
+from ...file_names import FIT, INDICES, TITLES
 from ...indices.fitting import fit_format
 from ...results import netcdf, zarr_store
-from ...results.file_names import FIT, INDICES, TITLES
 from ..computing.tasks import Job
 from ..planning.open_settings import baseline_of, index_names
 from ..planning.plan import Plan

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import shapely
 
+from ...file_names import PROVINCES_NAME, REGION_NAME
 from ...geography.regions import Region
-from ...results.file_names import PROVINCES_NAME, REGION_NAME
 from ...results.output_folder import Folder
 from ..planning.plan import Plan
 

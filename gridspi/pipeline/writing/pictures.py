@@ -9,11 +9,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ...errors import warn
+from ...file_names import MAPS_NAME, UNCERTAINTY
 from ...maps.atlas import Atlas, atlas_of
 from ...maps.drawing.map_page import map_page
 from ...maps.drawing.time_charts import area_chart, station_chart
 from ...maps.style import save_figure
-from ...results.file_names import MAPS_NAME, UNCERTAINTY
 from ...results.output_folder import Folder
 from ...results.stored_run import StoredRun
 from ..computing.tile_analyses import classes_in_run

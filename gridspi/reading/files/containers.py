@@ -1,13 +1,17 @@
-"""Opening NetCDF, HDF5, Zarr and GRIB lazily, with their times left as numbers."""
+"""Opening NetCDF, HDF5, Zarr, GRIB and GeoTIFF lazily, with their times left as numbers."""
 
 import logging
 import warnings
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import xarray as xr
 
 from ...errors import InputError, import_extra
+from ..unused import leave_out
+from . import geotiffs
 from .archives import damaged
+from .classic_netcdf import declared_size
 from .discovery import File
 
 _UNDECODED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
@@ -22,20 +26,8 @@ def _open_hdf5(file: File) -> list[xr.Dataset]:
 
 
 def _open_netcdf3(file: File) -> list[xr.Dataset]:
-    # The NetCDF library reads zeros past the end of a classic file, which would be a drought.
-    from scipy.io import netcdf_file
-
-    try:
-        netcdf_file(file.path, mmap=True).close()
-    except (ValueError, IndexError, TypeError, KeyError) as error:
-        raise damaged(file.label, "it is shorter than its header says") from error
-    return _open_hdf5(file)
-
-
-def _open_netcdf5(file: File) -> list[xr.Dataset]:
-    with xr.open_dataset(file.path, engine="netcdf4", decode_cf=False) as stored:
-        if stored.nbytes > file.path.stat().st_size:
-            raise damaged(file.label, "it is shorter than its header says")
+    if declared_size(file.path) > file.path.stat().st_size:
+        raise damaged(file.label, "it is shorter than its header says")
     return _open_hdf5(file)
 
 
@@ -65,20 +57,38 @@ _OPENERS = {
     "dataset": lambda file: [file.content.copy(deep=False)],
     "hdf5": _open_hdf5,
     "netcdf3": _open_netcdf3,
-    "netcdf5": _open_netcdf5,
     "zarr": _open_zarr,
     "grib": _open_grib,
 }
 
 
-def open_container(file: File) -> list[xr.Dataset]:
-    """A file's datasets: one, or one for each group or kind of GRIB message."""
+def _open(file: File, period_days: int) -> list[xr.Dataset]:
     try:
         with warnings.catch_warnings():
             # They are about providers' metadata, which the user cannot mend.
             warnings.simplefilter("ignore")
+            if file.kind == "geotiff":
+                return geotiffs.open_geotiff(file, period_days)
             return _OPENERS[file.kind](file)
     except InputError:
         raise
     except Exception as error:  # each library has its own kinds
         raise damaged(file.label, getattr(error, "strerror", None) or error) from error
+
+
+def open_containers(files: Sequence[File]) -> Iterator[tuple[File, xr.Dataset]]:
+    """Each file's datasets: one, or one for each group or kind of GRIB message."""
+    period_days = geotiffs.period_days([file for file in files if file.kind == "geotiff"])
+    for file in files:
+        try:
+            datasets = _open(file, period_days)
+        except geotiffs.UndatedError:
+            if not file.optional or len(files) == 1:
+                raise
+            leave_out(file.label, "an image with no date in its name")
+            continue
+        for dataset in datasets:
+            if file.optional and "gridspi_config" in dataset.attrs:
+                leave_out(file.label, "a result of gridspi's")
+            else:
+                yield file, dataset

@@ -1,17 +1,22 @@
 """From what the user named to files of a known kind. A file's content decides, never its name."""
 
+import codecs
 import glob
 import os
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 import xarray as xr
 
 from ...errors import InputError, suggestion
+from ...file_names import CONFIG_NAME, MAPS_NAME, RESULT_NAMES
 from ..interpretation.units import temperature_unit
+from ..unused import leave_out
 from . import archives
+from .name_dates import date_in
 
 Named = str | os.PathLike[str]
 InMemory: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series
@@ -20,23 +25,30 @@ Source: TypeAlias = Named | InMemory | Iterable[Named | InMemory]
 _SIGNATURES = {
     b"CDF\x01": "netcdf3",
     b"CDF\x02": "netcdf3",
-    b"CDF\x05": "netcdf5",
+    b"CDF\x05": "netcdf3",
     b"\x89HDF": "hdf5",
     b"GRIB": "grib",
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
     b"\x1f\x8b": "gzip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    **dict.fromkeys((b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+"), "geotiff"),
 }
+_WORKBOOK_MEMBERS = {"xl/workbook.xml": "xlsx", "content.xml": "ods"}
+_FAILED_DOWNLOAD = "as a failed download leaves; download the data again"
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old Excel or Word file; save it as .xlsx or .csv",
-    b"II*\x00": "a TIFF image, which has no time axis; pass NetCDF, GRIB, Zarr or a table",
-    b"%PDF": "a PDF; pass NetCDF, GRIB, Zarr or a table",
-    b"\x0e\x03\x13\x01": "HDF4; convert it to NetCDF",
-    b"version https://git-lfs": "a Git LFS pointer, not the data; run git lfs pull",
-    b"<!doctype": "a web page, as a failed download leaves; download the data again",
-    b"<html": "a web page, as a failed download leaves; download the data again",
+    rb"%pdf": "a PDF; pass NetCDF, GRIB, Zarr, GeoTIFF or a table",
+    rb"\x0e\x03\x13\x01": "HDF4; convert it to NetCDF",
+    rb"version https://git-lfs": "a Git LFS pointer, not the data; run git lfs pull",
+    rb"<(!doctype|html|head|body)": f"a web page, {_FAILED_DOWNLOAD}",
+    rb"<(\?xml|error)": f"XML, {_FAILED_DOWNLOAD}",
+    rb'(\[\s*)?\{\s*"': f"JSON, {_FAILED_DOWNLOAD}",
+    rb"\Z": "empty; download or copy it again",
 }
-TABLE_KINDS = ("text", "xlsx", "dataframe")
+TABLE_KINDS = ("text", "xlsx", "xls", "ods", "dataframe")
+# A file with such a name was meant to be data, so it is never passed over as unreadable.
+_BINARY_NAME = r"\.(nc[34]?|cdf|hdf5?|he?5|gri?b[12]?|tiff?|zip|gz|xlsx?|ods)$"
+_DATA_NAME = rf"{_BINARY_NAME}|\.(csv|tsv|dly|dat|txt)$"
 
 
 class File(NamedTuple):
@@ -48,6 +60,12 @@ class File(NamedTuple):
     optional: bool
     # A Dataset or DataFrame that stands in for a file.
     content: Any = None
+    is_in_subfolder: bool = False
+
+    @property
+    def has_binary_name(self) -> bool:
+        """Whether its name is that of a grid, an archive or a workbook."""
+        return bool(re.search(_BINARY_NAME, self.label.lower()))
 
 
 def _is_zarr(path: Path) -> bool:
@@ -79,29 +97,52 @@ def _kind(path: Path, label: str, optional: bool) -> str | None:
         raise InputError(
             f"{label} cannot be opened ({error.strerror}); check its rights"
         ) from error
-    foreign = (text for mark, text in _FOREIGN.items() if head.lower().startswith(mark.lower()))
-    if problem := next(foreign, None if head else "empty; download or copy it again"):
-        if optional and head:
-            return None
-        raise InputError(f"{label} is {problem}")
+    text = head.removeprefix(codecs.BOM_UTF8).lstrip().lower() or head
+    problem = next((words for start, words in _FOREIGN.items() if re.match(start, text)), None)
+    if problem:
+        is_blank_note = not head and label.lower().endswith(".txt")
+        if not optional or (re.search(_DATA_NAME, label.lower()) and not is_blank_note):
+            raise InputError(f"{label} is {problem}")
+        leave_out(label, "not a data file")
+        return None
     kind = next((kind for mark, kind in _SIGNATURES.items() if head.startswith(mark)), "text")
-    if kind == "zip" and any(m.filename == "xl/workbook.xml" for m in archives.zip_members(path)):
-        return "xlsx"
+    if kind == "zip":
+        names = (member.filename for member in archives.zip_members(path))
+        return next((_WORKBOOK_MEMBERS[name] for name in names if name in _WORKBOOK_MEMBERS), kind)
     return kind
 
 
 def _is_hidden(name: str) -> bool:
-    return name.rpartition("/")[2].startswith((".", "~$"))
+    return name.rpartition("/")[2].startswith((".", "~$")) or name.startswith("__MACOSX")
+
+
+def _is_result(path: Path) -> bool:
+    """Whether an earlier run wrote it."""
+    is_ours = path.name in (*RESULT_NAMES, MAPS_NAME) or re.fullmatch(
+        r"bulletin.*\.html", path.name
+    )
+    return bool(is_ours) and (path.parent / CONFIG_NAME).exists()
+
+
+def _files_under(folder: Path, scratch: Path | None, above: frozenset[Path]) -> Iterator[File]:
+    """`above` are the folders that hold it, to which a link may lead back."""
+    for child in sorted(path for path in folder.iterdir() if not _is_hidden(path.name)):
+        if _is_result(child):
+            leave_out(str(child), "a result of gridspi's")
+        elif not child.is_dir() or _is_zarr(child):
+            for file in _files_in(child, str(child), 1, scratch):
+                yield file._replace(is_in_subfolder=bool(above))
+        elif child.resolve() not in above:
+            yield from _files_under(child, scratch, above | {folder.resolve(), child.resolve()})
 
 
 def _files_in(path: Path, label: str, depth: int, scratch: Path | None) -> Iterator[File]:
-    """`depth` counts the folders and archives that hold `path`."""
+    """`depth` is 0 for what the user named, 1 for what a folder holds, and 2 in an archive."""
     if path.is_dir():
         if _is_zarr(path):
             yield File(path, label, "zarr", depth > 0)
-        elif depth == 0:
-            for child in sorted(p for p in path.iterdir() if not _is_hidden(p.name)):
-                yield from _files_in(child, str(child), 1, scratch)
+        else:
+            yield from _files_under(path, scratch, frozenset())
         return
     kind = _kind(path, label, depth > 0)
     if kind in ("zip", "gzip") and depth > 1:
@@ -154,8 +195,26 @@ def find_files(source: Source, scratch: Path | None) -> list[File]:
     files = [_in_memory(item) for item in items if isinstance(item, InMemory)]
     for path in named_paths(item for item in items if not isinstance(item, InMemory)):
         if not (found := list(_files_in(path, str(path), 0, scratch))):
-            raise InputError(f"{path} holds no data file; pass NetCDF, GRIB, Zarr or a table")
+            raise InputError(f"{path} holds no data file; pass NetCDF, GRIB, GeoTIFF or a table")
         files += found
-    # Text that comes along with grids is their licence, checksums or index.
-    has_grids = any(file.kind not in TABLE_KINDS for file in files)
-    return [f for f in files if not (has_grids and f.optional and f.kind in TABLE_KINDS)]
+    return files
+
+
+def without_companions(files: Sequence[File]) -> list[File]:
+    """Text that comes along with grids is their licence, checksums or index.
+
+    Likewise an image with no date, among tables, is a mask or a map.
+    """
+    grids = [file for file in files if file.kind not in TABLE_KINDS]
+    if any(re.search(r"\.(csv|xlsx?)$", file.label.lower()) for file in files):
+        grids = [f for f in grids if f.kind != "geotiff" or date_in(PurePath(f.label).name)]
+    kept = []
+    for file in files:
+        is_table = file.kind in TABLE_KINDS
+        if not file.optional or is_table != bool(grids):
+            kept.append(file)
+        elif file.kind == "text" and file.has_binary_name and not file.label.endswith(".gz"):
+            raise InputError(f"{file.label} is not what its name says, {_FAILED_DOWNLOAD}")
+        else:
+            leave_out(file.label, "not a grid, as the rest are" if is_table else "not a table")
+    return kept

@@ -1,202 +1,308 @@
-"""What a part's numbers stand for: their unit, their sign, and the time that they cover."""
+"""The one decision on what a variable means: the evidence allows readings, and values choose."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ...errors import InputError, warn
-from ..stored.cadence import MINUTE, MONTHLY, cadence_name
+from ..screening import impossible_values, place
+from ..screening.place import TOLERATED_MISFIT, Level
+from ..stored.lengths import DAILY, MONTHLY, cadence_name
+from ..stored.sample import Sample, sample_of
 from ..stored.variable import StoredVariable
-from . import providers
-from .units import DAY, TemperatureUnit, WaterUnit, temperature_unit, water_unit
+from . import providers, running_totals
+from .evidence import Evidence, evidence_of
+from .meaning import Meaning, Question, Since
+from .quantities import QUANTITIES
+from .readings import METRES, Readings, readings_of
+from .units import DAY, HOUR, TemperatureUnit, WaterUnit, temperature_unit, water_unit
 
-RUNNING = " since midnight"
-_METRES = WaterUnit(1000.0, "step")
-_HOUR = 1 / 24
-
-
-class Meaning(NamedTuple):
-    """`running` values are totals since 00 UTC, so only those at midnight are used."""
-
-    text: str
-    unit: WaterUnit | TemperatureUnit
-    sign: float = 1.0
-    stamped_at_end: bool = False
-    running: bool = False
-
-    def describe(self, cadence: float) -> str:
-        """The conversion in words."""
-        unit, steps = self.unit, []
-        if isinstance(unit, TemperatureUnit):
-            steps += [f"{unit.name} to °C"] * (unit.name != "°C")
-            steps += [f"mean of {cadence_name(cadence)} values"] * (cadence != MONTHLY)
-            return ", ".join(steps) or "as it is"
-        factor = self.sign * unit.millimetres
-        steps += [f"× {factor:g}"] * (factor != 1)
-        if not isinstance(unit.per, str):
-            period = {1.0: "seconds", 3600.0: "hours", DAY: "days"}[unit.per]
-            steps.append(f"× the {'month' if cadence == MONTHLY else 'step'}'s {period}")
-        elif unit.per == "month" and cadence != MONTHLY:
-            steps.append("× the step's share of its month")
-        if self.running:
-            steps.append("running totals: sum of those at 00 UTC, each the day before")
-        elif cadence != MONTHLY:
-            ending = ", each ending at its stamp" * self.stamped_at_end
-            steps.append(f"sum of {cadence_name(cadence)} values{ending}")
-        return ", ".join(steps) or "as it is"
+# Values single out a reading if every other fits this many times worse.
+_CLEAR_LEAD, _WORST_CHOSEN_MISFIT = 3.0, 5.0
+_PERIODS = {DAY: "per day", HOUR: "per hour", 1.0: "per second"}
+_CELSIUS = TemperatureUnit("°C", 1.0, 0.0)
 
 
-class Question(InputError):
-    """A variable could be read two ways. `likelier` is for a caller that must not stop to ask."""
+class Decision(NamedTuple):
+    """A meaning, and the doubts that remain about it."""
 
-    def __init__(self, message: str, likelier: Meaning) -> None:
-        super().__init__(message)
-        self.likelier = likelier
-
-
-def _hours(part: StoredVariable) -> np.ndarray:
-    return np.round(part.stamps.days % 1 * 24, 2) % 24
+    meaning: Meaning
+    doubts: tuple[str, ...] = ()
 
 
-def _looks_running(part: StoredVariable, sign: float) -> bool | None:
-    """Whether values rise through each day and start again after midnight; None if all dry."""
-    values = np.nan_to_num(sign * part.sample(240))
-    if len(values) < 3 or values.max() <= 2 * part.quantum:
-        return None
-    days = np.sort(part.stamps.days)[: len(values)]
-    changes = np.diff(values, axis=0)
-    same_day = np.diff(np.ceil(days - MINUTE / 2)) == 0
-    rises, falls = (np.maximum(way * changes[same_day], 0).sum() for way in (1, -1))
-    resets = same_day.all() or not values[:-1][~same_day].any() or changes[~same_day].sum() < 0
-    return bool(rises > 10 * falls and resets)
+class _Decider:
+    """Decides for the parts that share their evidence."""
 
+    def __init__(
+        self,
+        parts: Sequence[StoredVariable],
+        evidence: Evidence,
+        role: str,
+        cadence: float,
+        checks: bool,
+    ) -> None:
+        self.parts, self.part, self.evidence = parts, parts[0], evidence
+        self.role, self.cadence, self.checks = role, cadence, checks
+        self.doubts: list[str] = []
 
-def _not_whole(part: StoredVariable, role: str, found: str, unit: str) -> InputError:
-    return InputError(
-        f"{part} {found}, which is not the whole amount; download all 24 hours or the monthly "
-        f"averaged reanalysis, or if these are whole, say so with {part.how_to_state(role, unit)}"
-    )
+    @cached_property
+    def sample(self) -> Sample | None:
+        """None for a lazy argument, which must not be computed."""
+        return sample_of(self.parts, self.cadence) if self.part.can_be_sampled else None
 
+    def level(self, meaning: Meaning) -> Level | None:
+        return self.sample and place.level_of(self.sample, meaning, self.cadence)
 
-def _ecmwf_monthly(part: StoredVariable, role: str, meaning: Meaning, unit: WaterUnit) -> Meaning:
-    as_published = re.search(providers.MONTHLY_MEANS, part.marks)
-    summed = re.search(r"grib_steptype=accum|cell_methods=\S*time: sum", part.marks)
-    if unit != _METRES and not as_published:
-        return meaning
-    if unit != _METRES or (summed and not as_published):
-        raise Question(
-            f"{part} was changed after its download, so its {meaning.text!r} could be per day, as "
-            f"ERA5 has it, or per month; say which with "
-            f"{part.how_to_state(role, f'{meaning.text}/day', f'{meaning.text}/month')}",
-            meaning._replace(unit=unit._replace(per=DAY)) if unit == _METRES else meaning,
-        )
-    on_the_first = part.stamps.bounds is None and not as_published
-    if on_the_first and not np.isin(_hours(part), (0, 6)).all() and _on_first_days(part):
-        found = f"is stamped {_hours(part).max():02.0f}:00, as means for one hour of the day are"
-        per_day = meaning._replace(unit=unit._replace(per=DAY))
-        raise Question(str(_not_whole(part, role, found, "m/day")), per_day)
-    return meaning._replace(unit=unit._replace(per=DAY))
+    def spelt(self, unit: WaterUnit) -> str:
+        return unit.spelt(self.cadence == MONTHLY)
 
+    def to_state(self, *units: WaterUnit) -> str:
+        return self.part.how_to_state(self.role, *map(self.spelt, units))
 
-def _on_first_days(part: StoredVariable) -> bool:
-    days = np.floor(part.stamps.days).astype("M8[D]")
-    return bool((days == days.astype("M8[M]")).all())
+    def doubt(self, problem: str, remedy: str = "") -> None:
+        clauses = [f"{self.part} {problem}", remedy]
+        if not self.part.is_argument:
+            clauses.append("if the values are right, pass --no-checks (checks=False)")
+        self.doubts.append("; ".join(filter(None, clauses)))
 
-
-def _ecmwf_daily(part: StoredVariable, role: str, meaning: Meaning, unit: WaterUnit) -> Meaning:
-    per_day = f"{meaning.text}/day"
-    if re.search(providers.DAILY_STATISTICS, part.marks):
-        statistic = re.search(providers.DAILY_RAIN_STATISTIC, part.marks)
-        if statistic is None:
-            warn(
-                f"{part} is taken as daily sums; if you downloaded daily means, say so with "
-                + part.how_to_state(role, f"{meaning.text}/hour")
-            )
-        elif statistic[1] == "mean":
-            return meaning._replace(unit=unit._replace(per=3600.0))
-        elif statistic[1] != "sum":
-            raise _not_whole(part, role, f"is each day's {statistic[1]}", per_day)
-        return meaning
-    if part.stamps.bounds is not None or unit != _METRES:
-        return meaning
-    if part.provider.running_totals and not _hours(part).any():
-        return meaning._replace(running=True)
-    if _hours(part).any() or re.search(providers.AS_DOWNLOADED, part.marks):
-        raise _not_whole(part, role, "has one hour of each day", per_day)
-    warn(f"{part} is taken as daily totals, not as one hour of each day; {per_day} confirms it")
-    return meaning
-
-
-def _ecmwf_hourly(part: StoredVariable, role: str, meaning: Meaning, cadence: float) -> Meaning:
-    running = _looks_running(part, meaning.sign)
-    if part.provider.running_totals if running is None else running:
-        return meaning._replace(running=True)
-    members = part.space.sizes.get("number", 1) > 1 or re.search(providers.ENSEMBLE, part.marks)
-    if cadence > (3 * _HOUR if members else _HOUR) + MINUTE:
-        found = f"has one hour in every {cadence * 24:g}"
-        raise _not_whole(part, role, found, f"{meaning.text}/step")
-    return meaning
-
-
-def _undeclared_monthly(
-    part: StoredVariable, role: str, meaning: Meaning, unit: WaterUnit
-) -> Meaning:
-    if providers.is_mean_over_days(part.variable.attrs):
-        return meaning._replace(unit=unit._replace(per=DAY))
-    methods = str(part.variable.attrs.get("cell_methods", ""))
-    averaged = re.search(r"time: (\w+: )?mean", methods) and "sum" not in methods
-    if averaged or unit == _METRES:
-        cause = f"a mean over time in {meaning.text!r}" if averaged else "in metres"
-        raise Question(
-            f"{part} is {cause}, which could be per day or per month; say which with "
-            + part.how_to_state(role, f"{meaning.text}/day", f"{meaning.text}/month"),
-            meaning,
-        )
-    return meaning
-
-
-def _water(
-    part: StoredVariable, role: str, text: str, cadence: float, stated: bool
-) -> Meaning | None:
-    unit = water_unit(text.removesuffix(RUNNING).removesuffix("/step"))
-    if unit is None:
-        return None
-    ecmwf = part.provider.ecmwf
-    is_as_published = unit == _METRES or not part.is_argument
-    sign = -1.0 if providers.is_negated(part.name) and is_as_published else 1.0
-    meaning = Meaning(text, unit, sign, ecmwf and cadence < 1, text.endswith(RUNNING))
-    if meaning.running and cadence == MONTHLY:
-        raise InputError(f"{part} is monthly, so it holds no totals{RUNNING}; drop those words")
-    # A bare "m" says no more than ERA5's own files do, so its conventions still apply.
-    settled = stated and not (ecmwf and unit == _METRES and not text.endswith("/step"))
-    if unit.per != "step" or meaning.running or settled:
-        return meaning
-    if not ecmwf:
-        return _undeclared_monthly(part, role, meaning, unit) if cadence == MONTHLY else meaning
-    if cadence == MONTHLY:
-        return _ecmwf_monthly(part, role, meaning, unit)
-    if cadence == 1:
-        return _ecmwf_daily(part, role, meaning, unit)
-    return _ecmwf_hourly(part, role, meaning, cadence)
-
-
-def meaning_of(part: StoredVariable, role: str, cadence: float, stated: str | None) -> Meaning:
-    """How to read a part. `stated` is the user's unit, which wins over the file's."""
-    text, is_water = (stated or part.units).strip(), providers.QUANTITIES[role].is_water
-    if is_water:
-        meaning = _water(part, role, text, cadence, bool(stated)) if text else None
-    else:
-        unit = temperature_unit(text)
-        meaning = Meaning(text, unit) if unit else None
-    if meaning is None:
-        examples = ("mm", "mm/day") if is_water else ("degC", "K")
-        kind = "unit of water" if is_water else "unit of temperature"
-        if is_water and part.is_argument:
-            kind = "depth or rate of water"
+    def unknown_unit(self) -> InputError:
+        text = self.evidence.unit_text
+        examples, kind = ("degC", "K"), "unit of temperature"
+        if QUANTITIES[self.role].is_water:
+            examples = ("mm", "mm/day")
+            kind = "depth or rate of water" if self.part.is_argument else "unit of water"
         problem = f"is in {text!r}, which is not a known {kind}" if text else "has no unit"
-        raise InputError(f"{part} {problem}; state it with {part.how_to_state(role, *examples)}")
-    snapshots = cadence == 1 and part.provider.ecmwf and part.stamps.bounds is None
-    if snapshots and not is_water and not re.search(providers.DAILY_STATISTICS, part.marks):
-        warn(f"{part} has one value a day; if that is one hour's, the monthly means are biased")
-    return meaning
+        remedy = self.part.how_to_state(self.role, *examples)
+        return InputError(f"{self.part} {problem}; state it with {remedy}")
+
+    def with_missing_values(self, meaning: Meaning) -> Meaning:
+        if self.sample is None:
+            return meaning
+        codes = self.part.default_fills
+        if self.cadence > DAILY and QUANTITIES[self.role].is_water:
+            codes += impossible_values.COMMON_CODES
+        is_stale = bool(self.evidence.operations) or (
+            self.evidence.says_daily and self.cadence != DAILY
+        )
+        declared = None if is_stale else self.part.valid_range
+        return meaning._replace(
+            fills=impossible_values.isolated(codes, self.sample.values),
+            valid_range=impossible_values.if_it_holds(declared, self.sample.values),
+        )
+
+    def refuse_impossible(self, meaning: Meaning, level: Level | None, likely: str) -> None:
+        """Values that their unit rules out are an error, before the whole is read."""
+        if self.sample is None or self.part.is_argument or meaning.since == "start":
+            return
+        unit, raw = meaning.unit, self.sample.values
+        if isinstance(unit, TemperatureUnit):
+            converted = raw * unit.gain + unit.offset
+        else:
+            days = DAILY if meaning.since else self.cadence
+            converted = raw * meaning.sign * float(unit.factors(days, MONTHLY))
+        if self.role == "pet" and level is not None and level.mean * meaning.sign < 0:
+            raise InputError(
+                f"{self.part} is mostly negative; negate it, or leave it out with pet="
+            )
+        remedy = f"state the true one with {self.part.how_to_state(self.role, likely)}"
+        limits = impossible_values.limits_of(self.role, self.cadence)
+        impossible_values.refuse_many(
+            raw, converted, limits, f"{self.part} ({meaning.text})", remedy
+        )
+
+    def decide(self) -> Decision:
+        meaning = self.water() if QUANTITIES[self.role].is_water else self.temperature()
+        for operation in self.evidence.done("harmful") if self.checks else ():
+            self.doubt(
+                f"has been through CDO's {operation.name}, so it may not be the weather of its "
+                "own dates",
+                "pass the file from before that step",
+            )
+        return Decision(meaning, tuple(self.doubts))
+
+    def temperature(self) -> Meaning:
+        evidence, unit = self.evidence, temperature_unit(self.evidence.unit_text)
+        if unit is None:
+            raise self.unknown_unit()
+        meaning = Meaning(evidence.unit_text, unit)
+        to_celsius = [step.name for step in evidence.done("add") if round(step.number) == -273]
+        if unit.name == "K" and to_celsius and not evidence.is_stated:
+            unit = _CELSIUS
+            meaning = Meaning(meaning.text, unit, reason=f"it has been through {to_celsius[0]}")
+        meaning = self.with_missing_values(meaning)
+        level = self.level(meaning)
+        likely = level and place.likely_temperature_unit(level, self.role)
+        self.refuse_impossible(meaning, level, likely or "UNIT")
+        if not self.checks:
+            return meaning
+        if level and not place.is_usual_temperature(level, unit, self.role):
+            remedy = self.part.how_to_state(self.role, likely or "UNIT")
+            self.doubt(place.describe_temperature(level, unit), f"state its unit with {remedy}")
+        if any(step.number == MONTHLY for step in evidence.done("max", "min")):
+            self.doubt("is each month's extreme, and not the mean of its days")
+        is_described = evidence.has_bounds or evidence.daily_statistic or evidence.statistic
+        if self.cadence == DAILY and evidence.provider.ecmwf and not is_described:
+            warn(
+                f"{self.part} has one value a day; if that is one hour's, its monthly means are off"
+            )
+        return meaning
+
+    def sign(self, unit: WaterUnit) -> float:
+        """ECMWF counts evaporation as negative, unless its user has turned that round."""
+        if not providers.is_negated(self.part.name):
+            return 1.0
+        if self.sample is None:
+            return -1.0 if unit == METRES else 1.0
+        is_fill = impossible_values.look_like_fills(self.sample.values)
+        return 1.0 if np.nansum(self.sample.values[~is_fill]) > 0 else -1.0
+
+    def running_since(self, unit: WaterUnit, sign: float) -> Since | None:
+        evidence = self.evidence
+        if unit.per != "step" or evidence.reductions or evidence.done("difference"):
+            return None
+        if evidence.is_stated and (unit != METRES or "/" in evidence.unit_text):
+            return None
+        if evidence.provider.ecmwf and self.cadence < DAILY:
+            is_running = None
+            if self.sample is not None and not evidence.done("shift"):
+                is_running = running_totals.runs_from_midnight(self.parts, sign)
+            if is_running is None:
+                is_running = evidence.provider.running_totals
+            if is_running and evidence.done("shift"):
+                raise InputError(
+                    f"{self.part} is ERA5-Land's running totals with their times shifted; pass "
+                    "the file from before that step, or if each is an hour's own, say so with "
+                    + self.to_state(unit)
+                )
+            if is_running:
+                return "midnight"
+        if evidence.says_cumulative and self.sample and running_totals.runs_from_start(self.sample):
+            return "start"
+        return None
+
+    def water(self) -> Meaning:
+        evidence = self.evidence
+        stated_running = re.fullmatch(r"(.*) since (midnight|start)", evidence.unit_text)
+        unit = water_unit(stated_running[1] if stated_running else evidence.unit_text)
+        if unit is None:
+            raise self.unknown_unit()
+        sign = self.sign(unit)
+        since = cast(Since, stated_running[2]) if stated_running else self.running_since(unit, sign)
+        if since == "midnight" and self.cadence > DAILY:
+            raise InputError(
+                f"{self.part} is {cadence_name(self.cadence)}, so it holds no totals since "
+                "midnight; drop those words"
+            )
+        readings = readings_of(evidence, unit, self.cadence)
+        if since:
+            readings = Readings(readings.rivals[:1], fallbacks=readings.fallbacks, since=since)
+        is_hour_ending = evidence.provider.ecmwf and self.cadence < DAILY
+        is_moved = bool(evidence.done("shift") or evidence.reductions)
+        stamped_at_end = since == "start" or (is_hour_ending and not is_moved)
+        meaning = Meaning(evidence.unit_text, unit, sign, stamped_at_end, readings.since)
+        meaning = self.with_missing_values(meaning)
+        level = self.level(meaning)
+        unit, reason = self.chosen(readings, level, meaning)
+        # An array of zeros is a cell with no rain, which the indices have a status for.
+        is_checked = self.checks and level and (level.mean or not self.part.is_argument)
+        if level and is_checked and level.misfit(unit, self.role) > TOLERATED_MISFIT:
+            unit, reason = self.unusual(unit, reason, readings, level)
+        meaning = meaning._replace(unit=unit, reason=reason)
+        slip = level and place.likely_slip(level, unit, self.role, self.cadence)
+        self.refuse_impossible(meaning, level, self.spelt(slip[0]) if slip else "UNIT")
+        return meaning
+
+    def singled_out(self, rivals: Sequence[WaterUnit], level: Level | None) -> WaterUnit | None:
+        if level is None or not level.mean:
+            return None
+        misfits = np.array([level.misfit(unit, self.role) for unit in rivals])
+        best, second = np.sort(misfits)[:2]
+        is_clear = best <= _WORST_CHOSEN_MISFIT and second >= _CLEAR_LEAD * best
+        return rivals[int(misfits.argmin())] if is_clear else None
+
+    def chosen(
+        self, readings: Readings, level: Level | None, meaning: Meaning
+    ) -> tuple[WaterUnit, str]:
+        """One of the rivals, and why."""
+        rivals, cause, first = readings.rivals, readings.cause, readings.rivals[0]
+        reason = f"it {cause}" if cause else ""
+        if readings.caveat and self.checks:
+            problem, period = readings.caveat
+            stated = self.part.how_to_state(self.role, meaning.text + (period or "/step"))
+            self.doubt(problem, f"if each is its own date's total, say so with {stated}")
+        if len(rivals) == 1 and readings.otherwise != "refuse":
+            return first, reason
+        best = None if readings.otherwise == "refuse" else self.singled_out(rivals, level)
+        if best is not None and (best == first or readings.otherwise != "prove"):
+            return best, f"{reason}, but only as {self.spelt(best)} does it suit its place"
+        if readings.otherwise in ("prove", "refuse"):
+            raise Question(
+                f"{self.part} {cause}, which is not the whole amount; download every hour or the "
+                "monthly means, or if these are whole, say so with " + self.to_state(*rivals),
+                meaning._replace(unit=first),
+            )
+        # Those that the values rule out are not offered.
+        if level is not None:
+            fitting = [
+                unit for unit in rivals if level.misfit(unit, self.role) < _WORST_CHOSEN_MISFIT
+            ]
+            rivals = tuple(fitting) if len(fitting) > 1 else rivals
+        step = "per month" if self.cadence == MONTHLY else "per step"
+        periods = sorted({_PERIODS.get(cast(float, unit.per), step) for unit in rivals})
+        ways = " or ".join(periods if len(periods) > 1 else map(self.spelt, rivals))
+        question = f"{self.part} {cause}, so it could be {ways}; say which with "
+        if readings.otherwise == "ask":
+            raise Question(question + self.to_state(*rivals), meaning._replace(unit=rivals[0]))
+        self.doubts.append(
+            f"{question}{self.to_state(*rivals)}. It is taken as {self.spelt(rivals[0])}"
+        )
+        return rivals[0], reason
+
+    def unusual(
+        self, unit: WaterUnit, reason: str, readings: Readings, level: Level
+    ) -> tuple[WaterUnit, str]:
+        """Doubt a level that the place rules out. A fallback that suits it takes over."""
+        problem = place.describe_misfit(level, unit, self.role)
+        worst = min(level.misfit(unit, self.role) / _CLEAR_LEAD, _WORST_CHOSEN_MISFIT)
+        best = min(readings.fallbacks, key=lambda x: level.misfit(x, self.role), default=None)
+        if best is not None and level.mean and level.misfit(best, self.role) <= worst:
+            self.doubts.append(
+                f"{self.part}, as {self.spelt(unit)}, {problem}. So it was probably changed after "
+                f"its download, and is taken as {self.spelt(best)}, which gives "
+                f"{place.rounded(level.annual(best))}; confirm or change that with "
+                + self.to_state(best)
+            )
+            return best, f"only as {self.spelt(best)} does it suit its place"
+        slip = place.likely_slip(level, unit, self.role, self.cadence)
+        if slip is None:
+            self.doubt(
+                problem,
+                f"check its unit, and state it with {self.part.how_to_state(self.role, 'UNIT')}",
+            )
+        else:
+            ratio = place.describe_ratio(level, unit, slip[0])
+            self.doubt(
+                f"{problem}. {ratio} would be usual: {slip[1]}? "
+                f"If so, say so with {self.to_state(slip[0])}"
+            )
+        return unit, reason
+
+
+def decide(
+    parts: Sequence[StoredVariable], role: str, cadence: float, stated: str | None, checks: bool
+) -> list[Decision]:
+    """How to read each of a variable's parts. `stated` is the user's unit, which wins.
+
+    Without `checks` nothing is doubted for its values.
+    """
+    evidence = [evidence_of(part, cadence, stated) for part in parts]
+    groups: dict[Evidence, list[StoredVariable]] = {}
+    for part, key in zip(parts, evidence, strict=True):
+        groups.setdefault(key, []).append(part)
+    decisions = {
+        key: _Decider(group, key, role, cadence, checks).decide() for key, group in groups.items()
+    }
+    return [decisions[key] for key in evidence]

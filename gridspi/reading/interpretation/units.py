@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-DAY = 86_400.0
+HOUR, DAY = 3_600.0, 86_400.0
 CELSIUS, MILLIMETRES = "degC", "mm"
 
 
@@ -24,6 +24,18 @@ class WaterUnit(NamedTuple):
         days = month_days if self.per == "month" else self.per / DAY
         return np.asarray(self.millimetres * step_days / days)
 
+    @property
+    def is_rate(self) -> bool:
+        """Whether it is per a fixed length of time."""
+        return not isinstance(self.per, str)
+
+    def spelt(self, is_monthly: bool) -> str:
+        """Text that `water_unit` reads as this unit."""
+        depth = _DEPTH_NAMES.get(round(self.millimetres, 9), f"{self.millimetres:.9g} mm")
+        if isinstance(self.per, str):
+            return f"{depth}/{'month' if is_monthly else self.per}"
+        return f"{depth}/{_PERIOD_NAMES.get(self.per, f'{self.per / HOUR:g}h')}"
+
 
 class TemperatureUnit(NamedTuple):
     """°C = gain·value + offset."""
@@ -34,24 +46,31 @@ class TemperatureUnit(NamedTuple):
 
 
 _DEPTHS = {
-    r"mm|millimet(er|re)s?|kg/?m-?2|l/m2|میلی ?متر": 1.0,
-    r"0\.1mm|mm/10|tenths?(of)?a?mm": 0.1,
+    r"mm|mill?imet(er|re|ro)s?|kg/?m-?2|l/m2|میلی ?متر": 1.0,
+    r"(0[.,]1|1/10|tenths?(of)?a?)(mm|millimet(er|re)s?)|mm/10|mm10": 0.1,
     r"cm|centimet(er|re)s?": 10.0,
     r"m|met(er|re)s?": 1000.0,
     r"in|inch(es)?": 25.4,
+    r"(0\.01|hundredths?(of)?(an)?)(in|inch(es)?)": 0.254,
 }
+_DEPTH_NAMES = {1.0: "mm", 10.0: "cm", 1000.0: "m", 25.4: "in"}
+_PERIOD_NAMES = {1.0: "s", HOUR: "hour", DAY: "day"}
 # "mm/m" is per month wherever it has been seen, never per metre or minute.
 _PERIODS: dict[str, Any] = {
     "s|sec|second": 1.0,
-    "h|hr|hour": 3600.0,
-    "d|day": DAY,
+    "min|minute": 60.0,
+    "h|hrs?|hours?": HOUR,
+    "d|days?": DAY,
+    "pentad": 5 * DAY,
+    "de[kc]ade?": 10 * DAY,
     "m|mo|mon|mth|month": "month",
+    "step|timestep": "step",
 }
 _TEMPERATURES = {
     TemperatureUnit("K", 1.0, -273.15): ("k", "kelvin"),
     TemperatureUnit("°C", 1.0, 0.0): ("c", "celsius", "centigrade", "℃", "سلسیوس", "سانتیگراد"),
     TemperatureUnit("°F", 5 / 9, -160 / 9): ("f", "fahrenheit", "℉"),
-    TemperatureUnit("0.1 °C", 0.1, 0.0): ("0.1c", "0.1celsius"),
+    TemperatureUnit("0.1 °C", 0.1, 0.0): ("0.1c", "0.1celsius", "tenthsofc", "tenthsc", "1/10c"),
 }
 
 
@@ -87,6 +106,18 @@ def _plain(text: str) -> str:
     return plain.translate(str.maketrans("⁻¹²−", "-12-"))
 
 
+def _period(text: str) -> Any:
+    """The period of '/day', 'd-1' or '/3h', or None."""
+    match = re.fullmatch(r"/(\d*)([a-z]+)|(\d*)([a-z]+)-1", text)
+    if match is None:
+        return None
+    count, per = match[1] or match[3], _lookup(_PERIODS, match[2] or match[4])
+    if not count:
+        return per
+    return int(count) * per if isinstance(per, float) else None
+
+
+@cache
 def usual_water_unit(text: str) -> WaterUnit | None:
     """Like `water_unit`, for the usual spellings alone."""
     plain = _plain(text)
@@ -94,9 +125,8 @@ def usual_water_unit(text: str) -> WaterUnit | None:
     if depth := _lookup(_DEPTHS, compact):
         return WaterUnit(depth, "step")
     for cut in range(len(compact) - 1, 0, -1):
-        period = re.fullmatch(r"/(\w+)|(\w+)-1", compact[cut:])
-        per = period and _lookup(_PERIODS, period[1] or period[2])
-        if per and (depth := _lookup(_DEPTHS, compact[:cut])):
+        per, depth = _period(compact[cut:]), _lookup(_DEPTHS, compact[:cut])
+        if per and depth:
             return WaterUnit(depth, per)
     return None
 
@@ -104,13 +134,26 @@ def usual_water_unit(text: str) -> WaterUnit | None:
 @cache
 def water_unit(text: str) -> WaterUnit | None:
     """Read a depth or rate of water, or None if `text` is not one."""
-    return usual_water_unit(text) or _by_pint(_plain(text))
+    if unit := usual_water_unit(text):
+        return unit
+    scaled = re.fullmatch(r"(\d*\.?\d+(?:e[+-]?\d+)?) ?([a-z].*)", _plain(text))
+    if scaled is None:
+        return _by_pint(_plain(text))
+    unit, factor = water_unit(scaled[2]), float(scaled[1])
+    return unit._replace(millimetres=factor * unit.millimetres) if unit and factor else None
+
+
+def is_unit(text: str) -> bool:
+    """Whether this is a usual spelling of a unit of water or temperature."""
+    return bool(usual_water_unit(text) or temperature_unit(text))
 
 
 @cache
 def temperature_unit(text: str) -> TemperatureUnit | None:
     """Read a temperature unit, misspelt or not, or None if `text` is not one."""
-    word = re.sub(r"degre*s?|deg|درجه|[\s_°º˚â\u200c]|^o(?=[cf]$)|\.(?!\d)", "", text.lower())
+    word = re.sub(
+        r"degre*s?|deg|graden|scale|درجه|[\s_°º˚â\u200c]|^o(?=[cf]$)|\.(?!\d)", "", text.lower()
+    )
     spellings = {name: unit for unit, names in _TEMPERATURES.items() for name in names}
     if word not in spellings and len(word) > 4 and word.isalpha():
         word = next(iter(get_close_matches(word, spellings, n=1, cutoff=0.75)), "")

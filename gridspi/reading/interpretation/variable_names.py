@@ -5,9 +5,24 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError, listed, suggestion
-from ..options import variable_option
-from .providers import OTHER_QUANTITIES, QUANTITIES
+from ..options import variable_options
+from ..stored.station_names import folded_name
+from .quantities import (
+    DERIVED,
+    LIQUID,
+    OTHER_QUANTITIES,
+    PARTS_OF_RAIN,
+    PREFERRED_NAMES,
+    QUANTITIES,
+    SNOW,
+)
 from .units import temperature_unit, usual_water_unit
+
+Chosen = Mapping[str, str | None]
+
+_EXTREMES = {"minimum": "tasmin", "maximum": "tasmax"}
+# Units that no amount of water or temperature has.
+_FOREIGN_UNITS = r"h|hrs?|hours?|days?|%|percent|count|1"
 
 
 class Candidate(NamedTuple):
@@ -18,55 +33,148 @@ class Candidate(NamedTuple):
     description: str
     units: str = ""
     standard_name: str = ""
+    # "minimum" or "maximum", if it is one over time.
+    extreme: str = ""
     terse: bool = False
+
+    @property
+    def identity(self) -> tuple[str, str]:
+        """Equal for the same variable in other files."""
+        return self.name, self.extreme
 
 
 def _suits(role: str, units: str) -> bool:
     return bool(usual_water_unit(units) if QUANTITIES[role].is_water else temperature_unit(units))
 
 
-def _evidence(candidate: Candidate, role: str) -> int:
+def _role_by_name(candidate: Candidate) -> str | None:
+    for role, quantity in QUANTITIES.items():
+        if candidate.key in quantity.names:
+            return _EXTREMES.get(candidate.extreme, role) if role == "tas" else role
+    return None
+
+
+def _likeness(candidate: Candidate, role: str) -> int:
     """4 for the standard name, 2 for a provider's name, or else 1 for a description."""
-    known, key = QUANTITIES[role], candidate.key
-    if any(key in other.names for name, other in QUANTITIES.items() if name != role):
+    quantity, description, named = QUANTITIES[role], candidate.description, _role_by_name(candidate)
+    if named not in (None, role) or re.search(DERIVED, description):
         return 0
-    described = bool(re.search(known.words, candidate.description))
-    foreign = bool(re.search(OTHER_QUANTITIES, candidate.description))
-    extreme = role == "tas" and any(
-        re.search(QUANTITIES[name].words, candidate.description) for name in ("tasmin", "tasmax")
+    is_foreign = bool(re.search(OTHER_QUANTITIES, description))
+    is_extreme = role == "tas" and any(
+        re.search(QUANTITIES[other].words, description) for other in _EXTREMES.values()
     )
-    standard = candidate.standard_name in known.standard_names and not (extreme or foreign)
-    terse = key in known.terse_names and (candidate.terse or _suits(role, candidate.units))
-    other_kind = "tas" if known.is_water else "pr"
-    plausible = described and not foreign and not _suits(other_kind, candidate.units)
-    return 4 * standard + 2 * (key in known.names) or int(plausible or terse)
+    score = 2 if named == role else 0
+    if candidate.standard_name in quantity.standard_names and not (is_extreme or is_foreign):
+        score += 4
+    if score:
+        return score
+    if candidate.key in quantity.terse_names and (candidate.terse or _suits(role, candidate.units)):
+        return 1
+    other_kind = "tas" if quantity.is_water else "pr"
+    if _suits(other_kind, candidate.units) or re.fullmatch(_FOREIGN_UNITS, candidate.units.lower()):
+        return 0
+    return int(bool(re.search(quantity.words, description)) and not is_foreign)
 
 
-def find_named(candidates: Sequence[Candidate], wanted: str) -> Candidate | None:
+def _is_liquid(candidate: Candidate) -> bool:
+    is_total = re.search(r"total prec|rainf_f", f"{candidate.description} {candidate.key}")
+    return bool(re.search(LIQUID, candidate.description)) and not is_total
+
+
+def _best(candidates: Sequence[Candidate], role: str) -> list[Candidate]:
+    """The likeliest for a role: none, one, or several that are as likely as each other."""
+    scores = [_likeness(candidate, role) for candidate in candidates]
+    top = max(scores, default=0)
+    pairs = zip(candidates, scores, strict=True)
+    best = list({c.identity: c for c, score in pairs if score == top > 0}.values())
+    keys = {candidate.key for candidate in best}
+    outranked = {second for first, second in PREFERRED_NAMES if first in keys}
+    best = [candidate for candidate in best if candidate.key not in outranked]
+    if role == "pr":
+        return [candidate for candidate in best if not _is_liquid(candidate)] or best
+    return best
+
+
+def find_named(candidates: Sequence[Candidate], wanted: str, role: str = "") -> Candidate | None:
     """The candidate that the user means: by its name, else in any case or without its unit."""
-    exact = (candidate for candidate in candidates if candidate.name == wanted)
-    loose = (c for c in candidates if wanted.strip().lower() in (c.name.lower(), c.key))
-    return next(exact, None) or next(loose, None)
+    exact = [candidate for candidate in candidates if candidate.name == wanted]
+    loose = [c for c in candidates if folded_name(wanted.strip()) in (folded_name(c.name), c.key)]
+    matches = exact or loose
+    # The minimum, the maximum and the mean may share a name.
+    apt = [match for match in matches if _EXTREMES.get(match.extreme, "tas") == role]
+    return next(iter(apt or matches), None)
 
 
-def recognise(
-    candidates: Sequence[Candidate], chosen: Mapping[str, str | None], where: str
-) -> dict[str, Candidate]:
+def recognise(candidates: Sequence[Candidate], chosen: Chosen, where: str) -> dict[str, Candidate]:
     """The candidate for each role that has one. A role chosen as None or "" is left out."""
-    found = {role: find_named(candidates, name) for role, name in chosen.items() if name}
-    taken = {candidate.name for candidate in found.values() if candidate}
-    free = [candidate for candidate in candidates if candidate.name not in taken]
+    found = {role: find_named(candidates, name, role) for role, name in chosen.items() if name}
+    taken = {candidate.identity for candidate in found.values() if candidate}
+    free = [candidate for candidate in candidates if candidate.identity not in taken]
     for role in (role for role in QUANTITIES if role not in chosen):
-        scores = [_evidence(candidate, role) for candidate in free]
-        top = max(scores, default=0)
-        best = {c.name: c for c, score in zip(free, scores, strict=True) if score == top > 0}
+        best = _best(free, role)
         if len(best) > 1:
+            names = [candidate.name for candidate in best]
             raise InputError(
-                f"in {where}, {listed(best)} could each be {QUANTITIES[role].long_name.lower()}; "
-                f"choose with {variable_option(role, next(iter(best)))}, or {role}= to leave it out"
+                f"in {where}, {listed(names)} could each be {QUANTITIES[role].long_name.lower()}; "
+                f"choose with {variable_options(role, names)}, "
+                f"or leave it out with --variable {role}="
             )
-        found[role] = next(iter(best.values()), None)
+        found[role] = best[0] if best else None
     return {role: candidate for role in QUANTITIES if (candidate := found.get(role))}
+
+
+def snow_beside(rain: Candidate, candidates: Sequence[Candidate]) -> Candidate | None:
+    """The snowfall that a variable of liquid rain leaves out."""
+    if not _is_liquid(rain):
+        return None
+    for candidate in candidates:
+        is_lying = re.search(
+            r"depth|melt|cover|gr(ou)?nd|pack|days|frac|sublim", candidate.description
+        )
+        if (
+            re.search(SNOW, candidate.description)
+            and not is_lying
+            and candidate.units == rain.units
+        ):
+            return candidate
+    return None
+
+
+def parts_of_rain(candidates: Sequence[Candidate], chosen: Chosen, where: str) -> list[Candidate]:
+    """The variables that add up to precipitation, where it is not one: "A+B", or a model's own."""
+    if "pr" in chosen:
+        wanted = chosen["pr"] or ""
+        if "+" not in wanted or find_named(candidates, wanted):
+            return []
+        parts = []
+        for name in wanted.split("+"):
+            part = find_named(candidates, name.strip())
+            if part is None:
+                raise not_found("pr", name, [candidate.name for candidate in candidates], where)
+            parts.append(part)
+        return parts
+    best, by_key = _best(candidates, "pr"), {c.key: c for c in candidates}
+    in_parts = {key for keys in PARTS_OF_RAIN for key in keys}
+    if not {candidate.key for candidate in best} - in_parts:
+        for large_scale, convective in PARTS_OF_RAIN:
+            if large_scale in by_key and convective in by_key:
+                return [by_key[large_scale], by_key[convective]]
+        # A model that resolves its storms has no convective part.
+        return [by_key["rainnc"]] if "rainnc" in by_key else []
+    snow = snow_beside(best[0], candidates) if len(best) == 1 else None
+    return [best[0], snow] if snow else []
+
+
+def why_unused(candidate: Candidate, chosen: Chosen) -> str:
+    """For a candidate that no role took."""
+    for role, quantity in QUANTITIES.items():
+        if _likeness(candidate, role):
+            if role in chosen:
+                return f"not what --variable chose for {role}"
+            return f"less likely than another to be {quantity.long_name.lower()}"
+    if re.search(DERIVED, candidate.description):
+        return "an anomaly or another statistic, and not the weather itself"
+    return "not recognised as precipitation, temperature or PET"
 
 
 def not_found(role: str, wanted: str | None, names: Sequence[str], where: str) -> InputError:
@@ -77,5 +185,5 @@ def not_found(role: str, wanted: str | None, names: Sequence[str], where: str) -
         return InputError(f"{where} has no variable {wanted!r}; {hint}{held}")
     return InputError(
         f"no precipitation or temperature was recognised in {where}; {held}; "
-        f"name one with {variable_option(role)}"
+        f"name one with {variable_options(role)}"
     )

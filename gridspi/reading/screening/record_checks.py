@@ -1,62 +1,102 @@
-"""What a sample of a field shows before the whole is read: wrong units, gaps, known faults."""
+"""What a field's time axis and its months show: gaps, odd months and known faults."""
 
 import bisect
+import datetime
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, counted, warn
+from ...errors import counted, warn
 from ...periods import calendars
 from ...periods.step import MONTH
-from ..options import units_option
-from ..stored.cadence import MONTHLY
+from ..stored.lengths import MONTHLY
 from ..totals.field import Field
+from .odd_months import Oddity, RegionalMonths, odd_months
 
-_SAMPLED_PARTS, _SAMPLED_STEPS = 4, 12
-_SMALL_VALUES = 2**20
+CHECK_IT = "check it, and if it is right, pass --no-checks (checks=False)"
+
+_SAMPLED_STEPS = 12
+_MOST_ALLOWED_DAYS, _FEW_MONTHS = 27, 3
 
 # ERA5-Land's monthly accumulations were published far too low for these months.
 _FAULTY_MONTHS = np.arange(MONTH.parse("2022-09"), MONTH.parse("2024-02") + 1)
 _NORMAL_YEARS = 8
+_NO_MONTHS = np.array([], np.int64)
 
 
-def _sampled_steps(field: Field) -> list[np.ndarray]:
-    """The first steps of a few parts, or all the steps of a small one."""
-    kept = field.steps.kept
-    numbers = np.unique(kept["part"])
-    spread = numbers[np.linspace(0, len(numbers) - 1, _SAMPLED_PARTS).astype(int)]
-    one_of_each = {field.meanings[number].text: number for number in numbers}.values()
-    samples = []
-    for number in sorted({*spread, *one_of_each}):
-        small = field.parts[number].variable.size <= _SMALL_VALUES
-        samples.append(kept[kept["part"] == number][: None if small else _SAMPLED_STEPS])
-    return samples
+class Screened(NamedTuple):
+    """A field's (months, *cells) values, and the months that were blanked or are in doubt."""
+
+    values: np.ndarray
+    lost: np.ndarray
+    doubtful: np.ndarray
 
 
-def check_values(field: Field) -> None:
-    """Refuse values that their unit rules out, and duplicates that disagree."""
-    wettest, months = 0.0, 0
-    for steps in _sampled_steps(field):
-        part = field.parts[steps["part"][0]]
-        values = field.converted(steps, part.sample_cells(len(steps)), strict=True)
-        if field.role == "pet" and np.nansum(values) < 0:
-            raise InputError(f"{part} is mostly negative; negate it, or leave it out with pet=")
-        wettest, months = max(wettest, np.nan_to_num(values).max()), months + len(steps)
-    if (
-        field.role == "pr"
-        and field.cadence == MONTHLY
-        and months >= MONTH.slots
-        and 0 < wettest < 1
-    ):
-        warn(
-            f"{field.parts[0]} is at most {wettest:.2g} mm a month where it was sampled; if its "
-            f"unit is wrong, state it with {units_option('pr', 'UNIT')}"
-        )
+def check_twins(field: Field) -> None:
+    """Refuse duplicates that disagree, before the whole is read."""
     kept = field.steps.kept
     for step in kept[np.isin(kept["slot"], field.steps.twins["slot"][:_SAMPLED_STEPS])]:
         field.merged(step[None], field.parts[step["part"]].sample_cells(_SAMPLED_STEPS))
 
 
-def missing_months(field: Field, months: np.ndarray) -> str:
+def warn_of(oddity: Oddity, what: object, calendar: str, remedy: str) -> None:
+    """Say what is odd about a variable."""
+    warn(f"{what} {oddity.problem.format(MONTH.ranges(oddity.months, calendar))}; {remedy}")
+
+
+def _warn_of_blank_days(field: Field, months: np.ndarray, values: np.ndarray) -> None:
+    """Days that the time axis has and the values lack can cost most of a record."""
+    is_whole = np.isin(months, field.whole_months()).reshape(-1, *(1 for _ in values.shape[1:]))
+    is_lost = np.isnan(values) & is_whole
+    if field.cadence == MONTHLY or is_lost.reshape(len(months), -1).any(axis=1).sum() < _FEW_MONTHS:
+        return
+    lenient = replace(field, allow_missing_days=_MOST_ALLOWED_DAYS)
+    has_days = ~np.isnan(lenient.read(months, field.all_cells))
+    lost = int((is_lost & has_days).sum())
+    if lost > 0.1 * has_days.sum():
+        warn(
+            f"{field.parts[0]} has blank days, which leave {lost:,} of its "
+            f"{counted(int(has_days.sum()), 'month')} missing; --allow-missing-days "
+            "(allow_missing_days=) accepts a few"
+        )
+
+
+def screened(field: Field, months: np.ndarray, checks: bool) -> Screened:
+    """Read a small field whole, and hold its record against itself."""
+    values = field.read(months, field.all_cells)
+    _warn_of_blank_days(field, months, values)
+    lost, doubtful = _NO_MONTHS, _NO_MONTHS
+    if not checks or field.role == "pet":
+        return Screened(values, lost, doubtful)
+    for oddity in odd_months(months, RegionalMonths.of(values), field.role == "pr"):
+        if oddity.is_certain:
+            lost = np.union1d(lost, oddity.months)
+            remedy = "it is taken as missing, unless you pass --no-checks (checks=False)"
+        else:
+            doubtful = np.union1d(doubtful, oddity.months)
+            remedy = CHECK_IT
+        warn_of(oddity, field.parts[0], field.calendar, remedy)
+    values[np.isin(months, lost)] = np.nan
+    return Screened(values, lost, doubtful)
+
+
+def unfinished_month(field: Field) -> np.ndarray:
+    """The last month of a monthly record, with a warning, if that month is not over yet."""
+    last = field.whole_months()[-1:]
+    if field.cadence != MONTHLY or field.calendar not in (calendars.STANDARD, calendars.PERSIAN):
+        return _NO_MONTHS
+    today = calendars.days_of(np.array([datetime.date.today()], "M8[D]"))
+    if not np.array_equal(last, calendars.months_of(today, field.calendar)):
+        return _NO_MONTHS
+    if np.isnan(field.read(last, field.parts[0].sample_cells(1))).all():
+        return _NO_MONTHS
+    oddity = Oddity(last, "ends with {}, which is not over yet")
+    warn_of(oddity, field.parts[0], field.calendar, "if it holds only the days so far, cut it off")
+    return last
+
+
+def missing_months(field: Field, months: np.ndarray) -> np.ndarray:
     """Those of `months` that the time axis lacks wholly or in part, with a warning."""
     whole = field.whole_months()
     partial = np.setdiff1d(np.intersect1d(field.steps.kept["month"], months), whole)
@@ -75,13 +115,12 @@ def missing_months(field: Field, months: np.ndarray) -> str:
     if len(absent):
         ranges = MONTH.ranges(absent, field.calendar)
         warn(f"{part} lacks {counted(len(absent), 'month')} ({ranges}), taken as missing")
-    missing = np.setdiff1d(months, whole)
-    return MONTH.ranges(missing, field.calendar) if len(missing) else ""
+    return np.setdiff1d(months, whole)
 
 
-def preliminary_months(field: Field) -> str:
+def preliminary_months(field: Field) -> np.ndarray:
     """The months that hold ERA5T, which may still be revised."""
-    kept, twins = field.steps
+    kept, twins, _ = field.steps
     months = kept["month"][kept["preliminary"]]
     doubled = kept[np.isin(kept["slot"], twins["slot"][twins["preliminary"]])]
 
@@ -90,20 +129,19 @@ def preliminary_months(field: Field) -> str:
         return bool(np.isnan(part.read(step["index"][None], part.sample_cells(16))).all())
 
     # The final side of an expver dimension is blank from some step on.
-    months = np.union1d(months, doubled["month"][bisect.bisect(doubled, False, key=is_blank) :])
-    return MONTH.ranges(months, field.calendar) if len(months) else ""
+    return np.union1d(months, doubled["month"][bisect.bisect(doubled, False, key=is_blank) :])
 
 
-def check_false_drought(field: Field) -> str:
+def false_drought(field: Field) -> np.ndarray:
     """The months of ERA5-Land's false drought, with a warning, if the record shows it."""
     part = field.parts[0]
-    if field.role != "pr" or field.cadence != MONTHLY or not part.provider.ecmwf:
-        return ""
+    if field.cadence != MONTHLY or not part.provider.ecmwf:
+        return _NO_MONTHS
     whole = field.whole_months()
     suspect = np.intersect1d(whole, _FAULTY_MONTHS)
     others = np.setdiff1d(whole, _FAULTY_MONTHS)[-MONTH.slots * _NORMAL_YEARS :]
     if len(suspect) < 4 or len(others) < 24:
-        return ""
+        return _NO_MONTHS
     months = np.union1d(suspect, others)
     rain = np.nan_to_num(field.read(months, part.sample_cells(len(months))))
     totals = rain.reshape(len(months), -1).sum(axis=1, dtype=float)
@@ -113,11 +151,11 @@ def check_false_drought(field: Field) -> str:
     found, rainy = totals[is_suspect], normals > 0.2 * normals.mean()
     # A true drought has its ordinary months, and the fault spares almost none.
     if found.sum() >= 0.65 * normals.sum() or np.mean(found[rainy] < 0.8 * normals[rainy]) < 0.8:
-        return ""
+        return _NO_MONTHS
     ranges = MONTH.ranges(suspect, field.calendar)
     warn(
         f"{part} has only {found.sum() / normals.sum():.0%} of its normal rain in {ranges}. Some "
         "ERA5-Land monthly downloads are far too low in those months, and show a false drought in "
         "every window that reaches them; download them again, or use the hourly data"
     )
-    return ranges
+    return suspect

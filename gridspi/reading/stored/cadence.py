@@ -9,18 +9,17 @@ from ...errors import InputError
 from ...periods import calendars
 from ...periods.step import MONTH
 from ..interpretation.providers import MEANS_BY_HOUR, SAYS_ANNUAL, SAYS_MONTHLY
+from .lengths import (
+    DAILY,
+    DEKAD,
+    LONGEST_MONTH,
+    MINUTE,
+    MONTHLY,
+    PENTAD,
+    SHORTEST_MONTH,
+    cadence_name,
+)
 from .variable import StoredVariable
-
-MONTHLY = 30.0
-MINUTE = 1 / 1440
-_SHORTEST_MONTH, _LONGEST_MONTH = 26.5, 31.5
-
-
-def cadence_name(days: float) -> str:
-    """'monthly', 'daily', '3-hourly' and so on."""
-    names = {MONTHLY: "monthly", 1.0: "daily", 1 / 24: "hourly"}
-    finer = f"{days * 24:g}-hourly" if days > 1 / 24 else f"{days * 1440:g}-minute"
-    return names.get(days, finer)
 
 
 def _fraction_of_day(days: float, part: StoredVariable) -> float:
@@ -30,7 +29,7 @@ def _fraction_of_day(days: float, part: StoredVariable) -> float:
         length = f"{days / 30.4:.0f} months" if days > 45 else f"{days:.3g} days"
         raise InputError(
             f"{part} has steps of {length}, which do not add up to months; "
-            "pass monthly, daily or finer values"
+            "pass months, dekads, pentads, days or finer values"
         )
     return 1 / count
 
@@ -41,11 +40,15 @@ def _from_stamps(days: np.ndarray, part: StoredVariable) -> float | None:
         return None
     gaps = np.diff(days)
     months_apart = np.diff(calendars.months_of(days, part.stamps.calendar))
-    if np.median(gaps) >= _SHORTEST_MONTH:
+    if np.median(gaps) >= SHORTEST_MONTH:
         # Two or three months that aren't neighbours are a record with gaps, unless years apart.
         if months_apart.min() <= 1 or (len(days) <= 3 and MONTH.slot_of(months_apart).any()):
             return MONTHLY
         return _fraction_of_day(max(gaps.min(), 46.0), part)
+    # February's last dekad has 8 days, and its last pentad 3.
+    for step, shortest in ((DEKAD, 7.5), (PENTAD, 2.5)):
+        if gaps.min() >= shortest and step - 0.6 <= np.median(gaps) <= step + 1.1:
+            return step
     step = _fraction_of_day(gaps.min(), part)
     if step < 1 and np.median(gaps) > 2 * step + MINUTE:
         raise InputError(
@@ -59,12 +62,17 @@ def _from_bounds(part: StoredVariable) -> float | None:
     if part.stamps.bounds is None:
         return None
     length = float(np.median(np.diff(part.stamps.bounds)))
-    if _SHORTEST_MONTH <= length <= _LONGEST_MONTH:
+    if SHORTEST_MONTH <= length <= LONGEST_MONTH:
         return MONTHLY
-    # Bounds may be the first and last instant sampled, as CDO writes them; then stamps know best.
-    return (length < _SHORTEST_MONTH and _from_stamps(part.stamps.days, part)) or _fraction_of_day(
-        length, part
-    )
+    # CDO's bounds are the first and last instant that it reduced.
+    if part.stamps.sampling and length + part.stamps.sampling < DAILY + MINUTE:
+        return _fraction_of_day(length + part.stamps.sampling, part)
+    if length < SHORTEST_MONTH and len(part.stamps.days) > 1:
+        return _from_stamps(part.stamps.days, part)
+    if PENTAD - 2.5 < length < DEKAD + 1.5:
+        return None  # one dekad or pentad, which its neighbours will tell
+    # One of CDO's days ends with its last hour.
+    return 1.0 if 0.74 < length < 1 else _fraction_of_day(length, part)
 
 
 def cadence_of(parts: Sequence[StoredVariable]) -> float:
@@ -76,19 +84,16 @@ def cadence_of(parts: Sequence[StoredVariable]) -> float:
                 f"{part} holds monthly means by hour of the day, which are not the whole day's "
                 "weather; download the product 'monthly averaged reanalysis'"
             )
-    own = {
-        step: part
-        for part in parts
-        if (step := _from_bounds(part) or _from_stamps(part.stamps.days, part))
-    }
-    if len(own) > 1:
-        (one, part), (other, odd) = list(own.items())[:2]
+    examples = {_from_bounds(part) or _from_stamps(part.stamps.days, part): part for part in parts}
+    steps = [step for step in examples if step]
+    if len(steps) > 1:
+        one, other = steps[:2]
         raise InputError(
-            f"{part} is {cadence_name(one)} and {odd} is {cadence_name(other)}; "
-            "pass files of one kind"
+            f"{examples[one]} is {cadence_name(one)} and {examples[other]} is "
+            f"{cadence_name(other)}; pass files of one kind"
         )
     pooled = np.concatenate([part.stamps.days for part in parts])
-    step = next(iter(own), None) or _from_stamps(pooled, first)
+    step = steps[0] if steps else _from_stamps(pooled, first)
     if step is None and re.search(SAYS_ANNUAL, first.marks):
         raise InputError(
             f"{first} is annual, and a year cannot be cut into months; pass monthly values"

@@ -1,6 +1,6 @@
 """A variable's cells: their dimensions and coordinates under one set of names."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,10 +24,12 @@ class CellLayout:
     coords: dict[str, xr.Variable]
 
     @classmethod
-    def as_given(cls, sizes: Mapping[str, int]) -> "CellLayout":
+    def as_given(
+        cls, sizes: Mapping[str, int], places: Mapping[str, xr.Variable] | None = None
+    ) -> "CellLayout":
         """Cells that keep their own names and order."""
         orders = {dim: np.arange(size) for dim, size in sizes.items()}
-        return cls({dim: dim for dim in sizes}, orders, {})
+        return cls({dim: dim for dim in sizes}, orders, dict(places or {}))
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -39,6 +41,25 @@ class CellLayout:
         """The distance between the cells of a regular grid, in degrees."""
         axes = [self.coords[dim].values for dim in ("lat", "lon") if self.sizes.get(dim, 0) > 1]
         return float(np.median(np.abs(np.diff(axes[0])))) if axes else None
+
+    def places(self, cells: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """The flat latitudes and longitudes of some cells, NaN where they are not known."""
+        window = dict(zip(self.orders, cells, strict=True))
+        sizes = {dim: len(indices) for dim, indices in window.items()}
+        lat, lon = (
+            self.coords.get(axis, xr.Variable((), np.nan))
+            .isel(window, missing_dims="ignore")
+            .set_dims(sizes)
+            .values.ravel()
+            for axis in ("lat", "lon")
+        )
+        return lat, lon
+
+    def cut(self, places: Mapping[str, np.ndarray]) -> "CellLayout":
+        """Only these places along each dimension."""
+        orders = {dim: order[places[dim]] for dim, order in self.orders.items()}
+        coords = {name: x.isel(places, missing_dims="ignore") for name, x in self.coords.items()}
+        return CellLayout(self.sources, orders, coords)
 
     def __str__(self) -> str:
         def describe(dim: str) -> str:
@@ -122,11 +143,13 @@ def cell_layout_of(
         if lat not in dataset.variables:
             raise InputError(f"{label} has no latitude {lat!r}; it has {listed(dataset.variables)}")
         found["lat"] = lat
-    places = {
-        axis: dataset.variables[name]
-        for axis, name in found.items()
-        if name and set(dataset.variables[name].dims) <= set(dims)
-    }
+    places = {}
+    for axis, name in found.items():
+        place = dataset.variables[name] if name else None
+        if place is not None and place.ndim > 2:  # WRF repeats its grid at every time
+            place = place.isel(dict.fromkeys(skipped, 0), missing_dims="ignore")
+        if place is not None and set(place.dims) <= set(dims):
+            places[axis] = place
     names = _dimension_names(dims, places)
     ranks = {dim: _rank(names[dim], dataset.variables.get(dim), places) for dim in dims}
     # A level or ensemble of one is dropped, but one row of cells or one station is kept.
@@ -181,6 +204,8 @@ def _sorted_places(labels: np.ndarray, dim: str) -> np.ndarray:
 
 def in_order_of(reference: CellLayout, other: CellLayout) -> CellLayout | None:
     """`other` with its cells in the reference's order, or None if they are other cells."""
+    if other.coords is reference.coords and list(other.orders) == list(reference.orders):
+        return other
     if reference.sizes != other.sizes:
         return None
     places = {dim: np.arange(size) for dim, size in reference.sizes.items()}

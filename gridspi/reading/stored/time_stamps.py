@@ -1,6 +1,7 @@
 """A file's time axis, as days since 1970 in its own calendar."""
 
 import re
+from pathlib import PurePath
 from typing import NamedTuple
 
 import cftime
@@ -10,11 +11,14 @@ import xarray as xr
 from ...errors import InputError, listed
 from ...periods import calendars
 from ...periods.step import MONTH
+from ..files.name_dates import date_in
 from ..interpretation.units import DAY
+from .lengths import DAILY, MINUTE, SHORTEST_MONTH
 
 _SECONDS = {"ns": 1e-9, "nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "s": 1, "min": 60, "h": 3600}
 _SECONDS["d"] = DAY
 _PREFERRED = ("valid_time", "time", "date")
+_DATE_ATTRIBUTES = r"begindate|rangebeginningdate|time_coverage_start|start_?date|fileheader"
 # Years 0 to 9999, in any calendar.
 _EARLIEST_DAY, _LATEST_DAY = -721_000, 2_890_000
 
@@ -27,6 +31,10 @@ class TimeStamps(NamedTuple):
     days: np.ndarray
     bounds: np.ndarray | None
     calendar: str
+    # How far apart the values were that each step was made of, where the bounds show that.
+    sampling: float | None = None
+    # The file names bounds that it does not have.
+    has_lost_bounds: bool = False
 
 
 def _units(variable: xr.Variable) -> str:
@@ -83,6 +91,8 @@ def _as_days(numbers: np.ndarray, units: str, calendar: str) -> np.ndarray:
         raise ValueError(f"it counts {unit}, not months or less")
     reckoning = calendars.STANDARD if calendar == calendars.PERSIAN else calendar
     origin = re.sub(r"^(\d{4}-\d\d?)$", r"\1-01", origin.strip())
+    # Local time is kept, since a month that starts at local midnight is that month.
+    origin = re.sub(r"(?<=:\d\d)(\.\d+)? ?(utc)? ?[+-]\d\d?(:?\d\d)?$", "", origin, flags=re.I)
     start = cftime.num2date(0, f"days since {origin}", reckoning)
     days = numbers * (seconds / DAY) + float(cftime.date2num(start, calendars.EPOCH, reckoning))
     if days.min() < _EARLIEST_DAY or days.max() > _LATEST_DAY:
@@ -91,20 +101,71 @@ def _as_days(numbers: np.ndarray, units: str, calendar: str) -> np.ndarray:
     return np.round(days * 1440) / 1440
 
 
-def _bounds_of(dataset: xr.Dataset, name: str, steps: int) -> xr.Variable | None:
-    names = (dataset[name].attrs.get("bounds"), f"{name}_bnds", f"{name}_bounds")
+def _bounds_of(dataset: xr.Dataset, name: str, time: xr.Variable) -> xr.Variable | None:
+    names = ((time.attrs | time.encoding).get("bounds"), f"{name}_bnds", f"{name}_bounds")
     found = (dataset.variables[n] for n in names if n in dataset.variables)
-    return next((bounds for bounds in found if bounds.size == 2 * steps), None)
+    return next((bounds for bounds in found if bounds.size == 2 * time.size), None)
+
+
+def _date_in_header(dataset: xr.Dataset, label: str) -> xr.Variable | None:
+    """The date of a file that is one map, from its attributes or else its name."""
+    texts = [
+        str(text).partition("StartGranuleDateTime=")[2] or str(text)
+        for key, text in dataset.attrs.items()
+        if re.fullmatch(_DATE_ATTRIBUTES, key.lower())
+    ]
+    for text in texts:
+        if match := re.match(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d)?", text):
+            return xr.Variable((), 0.0, {"units": f"days since {match[0]}"})
+    date = date_in(PurePath(label).name)
+    if date is None or len(date.third) == 1:
+        return None
+    return xr.Variable((), 0.0, {"units": f"days since {date.year}-{date.month}-{date.third or 1}"})
+
+
+def _time_variables(dataset: xr.Dataset, variable: str, label: str) -> dict[str, xr.Variable]:
+    sizes = dataset[variable].sizes
+    times = {
+        str(name): time
+        for name, time in dataset.variables.items()
+        if _is_time(str(name), time) and name != variable
+    }
+    along = {name: time for name, time in times.items() if set(time.dims) <= set(sizes)}
+    long_dims = [str(dim).lower() for dim, size in sizes.items() if size > 1]
+    if along or len(long_dims) > 2 or any("time" in dim for dim in long_dims):
+        return along
+    beside = {name: time.squeeze() for name, time in times.items() if time.size == 1}
+    in_header = None if beside else _date_in_header(dataset, label)
+    return beside if in_header is None else {"time": in_header}
+
+
+def _trusted_bounds(
+    days: np.ndarray, bounds: np.ndarray, calendar: str
+) -> tuple[np.ndarray | None, float | None]:
+    """Bounds unless they are an accident of processing, and the sampling that they show."""
+    order = np.argsort(days)
+    starts, ends = bounds[order].T
+    spacing = float(np.median(np.diff(days[order]))) if len(days) > 1 else 0.0
+    length = float(np.median(ends - starts))
+    if not (ends > starts).any():
+        # CDO's bounds are the first and last instant that it reduced, here the same one.
+        return None, np.inf
+    is_outside = (days[order] < starts - MINUTE) | (days[order] > ends + MINUTE)
+    if length < spacing / 2 and is_outside.mean() > 0.5:
+        return None, None  # xarray has averaged them with the values
+    if length >= SHORTEST_MONTH:
+        firsts = calendars.month_starts(calendars.months_of(starts + 10, calendar), calendar)
+        is_centred = np.abs((starts + ends) / 2 - days[order]) < 2
+        if ((np.abs(starts - firsts) > 10) & is_centred).mean() > 0.5:
+            return None, None  # guessed as half-way between the stamps
+    gap = float(np.min(starts[1:] - ends[:-1], initial=np.inf))
+    # An end such as 23:59:59 is only a way to write midnight.
+    return bounds, round(gap * 1440) / 1440 if 2 * MINUTE < gap < DAILY + MINUTE else None
 
 
 def read_stamps(dataset: xr.Dataset, variable: str, label: str) -> TimeStamps:
     """The time axis of one of a dataset's variables."""
-    dims = dataset[variable].dims
-    times = {
-        str(name): time
-        for name, time in dataset.variables.items()
-        if _is_time(str(name), time) and set(time.dims) <= set(dims) and name != variable
-    }
+    dims, times = dataset[variable].dims, _time_variables(dataset, variable, label)
     if "climatology" in {key for time in times.values() for key in time.attrs}:
         raise InputError(f"{label} holds long-term means, not a record; pass the monthly values")
     if not times or ("step" in dims and dataset.sizes["step"] > 1):
@@ -126,12 +187,12 @@ def read_stamps(dataset: xr.Dataset, variable: str, label: str) -> TimeStamps:
         counted = stated == "360" and _units(time).startswith("months")
         calendar = calendars.STANDARD if counted else calendars.calendar_name(stated)
         days = _as_days(time.values.ravel(), _units(time), calendar)
-        bounds, edges = _bounds_of(dataset, name, time.size), None
+        bounds, edges, sampling = _bounds_of(dataset, name, time), None, None
         if bounds is not None and not bounds.isnull().values.any():
             units = _units(bounds) if " since " in _units(bounds) else _units(time)
             pairs = bounds.transpose(*time.dims, ..., missing_dims="ignore").values
             edges = np.sort(_as_days(pairs.ravel(), units, calendar).reshape(-1, 2))
-            edges = edges if (edges[:, 1] > edges[:, 0]).all() else None
+            edges, sampling = _trusted_bounds(days, edges, calendar)
         ends = calendars.months_of(np.array([days.min(), days.max()]), calendar)
     except (ValueError, OverflowError) as error:
         raise InputError(
@@ -140,7 +201,9 @@ def read_stamps(dataset: xr.Dataset, variable: str, label: str) -> TimeStamps:
         ) from error
     if calendars.is_ordinary(ends, calendar) or (calendar.startswith("prol") and ends[0] > 19_000):
         calendar = calendars.STANDARD
-    return TimeStamps(name, str(time.dims[0]) if time.ndim else None, days, edges, calendar)
+    has_lost_bounds = bounds is None and "bounds" in time.attrs | time.encoding
+    dim = str(time.dims[0]) if time.ndim else None
+    return TimeStamps(name, dim, days, edges, calendar, sampling, has_lost_bounds)
 
 
 def stamps_of_dates(dates: np.ndarray, dim: str, calendar: str) -> TimeStamps:

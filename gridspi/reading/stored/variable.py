@@ -1,6 +1,7 @@
 """One variable of one file, read a few steps at a time."""
 
 import math
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,15 +12,23 @@ import numpy as np
 import xarray as xr
 
 from ..files.archives import damaged
+from ..interpretation.history import Operation, operations_in
 from ..interpretation.providers import Provider, is_reanalysis_depth, provider_of
 from ..options import ReadOptions, units_option
+from ..screening.impossible_values import equal_to_any
 from .cell_layout import CellLayout, cell_layout_of
 from .time_stamps import TimeStamps, read_stamps
 
 Cells = Sequence[np.ndarray]
 
 _EXPERIMENT, _PRELIMINARY = "expver", 5
-_SAMPLE_VALUES = 2**22
+_SAMPLE_VALUES, _FEWEST_SAMPLED_CELLS = 2**18, 64
+_DEFAULT_FILLS = {"i2": -32767, "u2": 65535, "i4": -2147483647}
+_RANGE_ATTRIBUTES = ("valid_range", "valid_min", "valid_max")
+# What gridspi wrote of a source, and credits, which name other providers.
+_UNTELLING_ATTRIBUTES = (
+    r"source_(files|units|variable)|reading_notes|reference.*|acknowledg.*|summary"
+)
 
 
 def _as_slice(indices: np.ndarray) -> Any:
@@ -55,6 +64,52 @@ class StoredVariable:
     preliminary: np.ndarray
     # Passed to an index function, which has no option for units and must not stop to ask.
     is_argument: bool = False
+    operations: tuple[Operation, ...] = ()
+    # The user's codes for "missing".
+    missing: tuple[float, ...] = ()
+    # Variables that are added to it as it is read, such as snow to rain.
+    addends: tuple["StoredVariable", ...] = ()
+    # All of `variable`'s values, if they have been read.
+    in_memory: xr.Variable | None = None
+
+    def loaded(self) -> "StoredVariable":
+        """With its values in memory."""
+        addends = tuple(addend.loaded() for addend in self.addends)
+        return replace(self, in_memory=self._stored({}), addends=addends)
+
+    def unloaded(self) -> "StoredVariable":
+        """The inverse of `loaded`."""
+        return replace(self, in_memory=None, addends=tuple(x.unloaded() for x in self.addends))
+
+    def on_cells(self, space: CellLayout) -> "StoredVariable":
+        """With some of its cells, or the same ones in another order."""
+        addends = []
+        for addend in self.addends:
+            orders = {}
+            for dim, order in space.orders.items():
+                ours = self.space.orders[dim]
+                sorter = np.argsort(ours)
+                orders[dim] = addend.space.orders[dim][sorter[np.searchsorted(ours[sorter], order)]]
+            addends.append(
+                replace(addend, space=CellLayout(addend.space.sources, orders, space.coords))
+            )
+        return replace(self, space=space, addends=tuple(addends))
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether reading it costs nothing."""
+        return self.in_memory is not None
+
+    @property
+    def can_be_sampled(self) -> bool:
+        """An index function must not compute its lazy argument."""
+        return not self.is_argument or self.variable.chunks is None
+
+    @property
+    def title(self) -> str:
+        """Its name in the file."""
+        names = (str(x.variable.attrs.get("column", x.name)) for x in (self, *self.addends))
+        return "+".join(names)
 
     def how_to_state(self, role: str, *units: str) -> str:
         """How the user can say what its unit is, to follow "with"."""
@@ -65,7 +120,7 @@ class StoredVariable:
     def __str__(self) -> str:
         if self.is_argument:
             return self.label
-        return f"{self.variable.attrs.get('column', self.name)!r} in {self.label}"
+        return f"{self.title!r} in {self.label}"
 
     @property
     def units(self) -> str:
@@ -74,13 +129,49 @@ class StoredVariable:
 
     @property
     def quantum(self) -> float:
-        """The step between packed values, or 0."""
+        """The step between packed values, or 0. Floats are not packed, whatever their scale."""
+        if self._stored_type.kind not in "iu":
+            return 0.0
         return abs(float(self.variable.encoding.get("scale_factor", 0.0)))
+
+    @property
+    def _stored_type(self) -> np.dtype[Any]:
+        return np.dtype(self.variable.encoding.get("dtype", self.variable.dtype))
+
+    def _unpacked(self, number: float) -> float:
+        encoding = self.variable.encoding
+        # In place, to round as xarray does.
+        value = np.array([number], np.result_type(self.variable.dtype, np.float32))
+        value *= encoding.get("scale_factor", 1)
+        value += encoding.get("add_offset", 0)
+        return float(value[0])
+
+    @property
+    def default_fills(self) -> tuple[float, ...]:
+        """What NetCDF leaves in an integer that was never written, if no other is declared."""
+        fill = _DEFAULT_FILLS.get(self._stored_type.str[1:])
+        if fill is None or "_FillValue" in self.variable.encoding:
+            return ()
+        return (self._unpacked(fill),)
+
+    @property
+    def valid_range(self) -> tuple[float, float] | None:
+        """The declared range of its unpacked values."""
+        attributes = self.variable.attrs
+        apart = (attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf))
+        ends = np.ravel(attributes.get("valid_range", apart))
+        if ends.dtype.kind not in "fiu" or len(ends) != 2 or np.isinf(ends).all() or self.addends:
+            return None
+        declared = (attributes[key] for key in _RANGE_ATTRIBUTES if key in attributes)
+        # CF has the range packed as the values are; older files have it as floats, unpacked.
+        if self.quantum and np.asarray(next(declared)).dtype.kind in "iu":
+            ends = np.sort([self._unpacked(end) for end in ends])
+        return float(ends[0]) - 2 * self.quantum, float(ends[1]) + 2 * self.quantum
 
     @property
     def is_double(self) -> bool:
         """Whether the file holds more digits than float32 does."""
-        return bool(self.variable.encoding.get("dtype", self.variable.dtype) == np.float64)
+        return self._stored_type == np.float64
 
     @property
     def _chunk_sizes(self) -> dict[Any, int]:
@@ -103,6 +194,14 @@ class StoredVariable:
         cells = (min(stored.get(self.space.sources[dim], 1), size) for dim, size in sizes.items())
         return (min(stored.get(self.stamps.dim, 1), len(self.stamps.days)), *cells)
 
+    def _stored(self, box: Mapping[Any, Any]) -> xr.Variable:
+        if self.in_memory is not None:
+            return self.in_memory.isel(box)
+        try:
+            return _computed(self.variable.isel(box))
+        except (OSError, RuntimeError, ValueError, EOFError) as error:
+            raise damaged(self.label, error) from error
+
     def read(self, steps: np.ndarray, cells: Cells) -> np.ndarray:
         """The (steps, *cells) values, unpacked but in the file's own unit."""
         dims = list(self.space.sources.values())
@@ -111,39 +210,42 @@ class StoredVariable:
         box |= {dim: slice(w.min(), w.max() + 1) for dim, w in zip(dims, wanted, strict=True)}
         time = [self.stamps.dim] if self.stamps.dim else []
         box |= dict.fromkeys(time, _as_slice(steps))
-        try:
-            values = _computed(self.variable.isel(box)).transpose(*time, *dims).values
-        except (OSError, RuntimeError, ValueError, EOFError) as error:
-            raise damaged(self.label, error) from error
-        values = values if time else values[None]
+        values = self._stored(box).transpose(*time, *dims).values
+        values = values if time else np.broadcast_to(values, (len(steps), *values.shape))
         for axis, indices in enumerate(wanted, start=1):
             if len(indices) != values.shape[axis] or (np.diff(indices) != 1).any():
                 values = values.take(indices - indices.min(), axis)
-        return values if values.dtype.kind == "f" else values.astype(np.float64)
+        values = values if values.dtype.kind == "f" else values.astype(np.float64)
+        if self.missing:
+            values = np.where(equal_to_any(values, self.missing), np.nan, values)
+        for addend in self.addends:
+            values = values + addend.read(steps, cells)
+        return values
 
     def sample_cells(self, steps: int) -> Cells:
-        """The middle of the grid, as much of it as is cheap to read for so many steps."""
-        sizes = list(self.space.sizes.values())
-        depth = max(steps, self.storage[0]) if self.is_chunked else steps
-        share = min(1.0, _SAMPLE_VALUES / (depth * math.prod(sizes))) ** (1 / max(len(sizes), 1))
-        kept = [max(1, round(size * share)) for size in sizes]
-        return [np.arange(n) + (size - n) // 2 for n, size in zip(kept, sizes, strict=True)]
+        """As many cells as are cheap to read for so many steps.
 
-    def sample(self, steps: int) -> np.ndarray:
-        """The first steps over `sample_cells`, as (steps, cells)."""
-        first = np.sort(np.argsort(self.stamps.days, kind="stable")[:steps])
-        return self.read(first, self.sample_cells(len(first))).reshape(len(first), -1)
+        They are spread over the grid if it is in memory, and are its middle if it is in a file.
+        """
+        sizes = list(self.space.sizes.values())
+        cells = max(_SAMPLE_VALUES // steps, _FEWEST_SAMPLED_CELLS)
+        share = min(1.0, cells / math.prod(sizes)) ** (1 / max(len(sizes), 1))
+        kept = [max(1, round(size * share)) for size in sizes]
+        pairs = list(zip(kept, sizes, strict=True))
+        if self.is_loaded:
+            return [((np.arange(n) + 0.5) * size / n).astype(int) for n, size in pairs]
+        return [np.arange(n) + (size - n) // 2 for n, size in pairs]
 
 
 def marks_of(label: str, *attributes: Mapping[Any, Any]) -> str:
-    """A file's name and attributes as one text. What gridspi wrote of its source is left out."""
-    pairs = (
-        f"{key}={str(value)[:2000]}"
-        for own in attributes
-        for key, value in own.items()
-        if key not in ("source_files", "source_units", "source_variable")
-    )
-    return " ".join([PurePath(label).name, *pairs]).replace("\n", " ").lower()
+    """A file's name and attributes as one text."""
+    pairs = [PurePath(label).name]
+    for key, value in (item for mapping in attributes for item in mapping.items()):
+        if not re.fullmatch(_UNTELLING_ATTRIBUTES, str(key).lower()):
+            # A list of sources is a list of credits too.
+            text = re.split(r"[,;]", str(value))[0] if key == "source" else str(value)[:2000]
+            pairs.append(f"{key}={text}")
+    return " ".join(pairs).replace("\n", " ").lower()
 
 
 def _split_experiments(part: StoredVariable, versions: np.ndarray) -> list[StoredVariable]:
@@ -163,7 +265,8 @@ def stored_variables_of(
     variable = dataset.variables[name]
     stamps = read_stamps(dataset, name, label)
     space = cell_layout_of(dataset, name, {str(stamps.dim), _EXPERIMENT}, label, options.lat)
-    marks = marks_of(label, dataset.attrs, variable.attrs, dataset[stamps.name].attrs)
+    time_attributes = dataset[stamps.name].attrs if stamps.name in dataset.variables else {}
+    marks = marks_of(label, dataset.attrs, variable.attrs, time_attributes)
     provider = provider_of(marks, space.spacing, is_reanalysis_depth(name, variable.attrs))
     versions = np.ones(1)
     if _EXPERIMENT in dataset.variables:
@@ -171,6 +274,8 @@ def stored_variables_of(
         versions = np.where(np.isin(texts, ("5", "5.0")), _PRELIMINARY, 1)
     flags = np.zeros(len(stamps.days), bool)
     part = StoredVariable(label, name, variable, stamps, space, provider, marks, flags)
+    operations = operations_in(str(dataset.attrs.get("history", "")), name)
+    part = replace(part, operations=operations, missing=options.missing_numbers)
     if _EXPERIMENT in variable.dims:
         return _split_experiments(part, np.resize(versions, variable.sizes[_EXPERIMENT]))
     if versions.size in (1, flags.size):

@@ -8,9 +8,10 @@ import numpy as np
 
 from ...errors import InputError, warn
 from ...periods import calendars
+from ...periods.step import MONTH
 from ..options import ReadOptions
 from .columns import Column, read_numbers
-from .vocabulary import HIJRI_MONTHS, MONTHS, month_number
+from .vocabulary import HIJRI_MONTHS, MONTHS, month_number, spoken
 
 _CLOCK = re.compile(r"[ t,]+(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|[+-][\d:]+)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
@@ -29,6 +30,10 @@ class Dates(NamedTuple):
     calendar: str
     note: str = ""
 
+    def take(self, rows: np.ndarray) -> "Dates":
+        """These rows' dates."""
+        return self._replace(months=self.months[rows], days=self.days[rows], clock=self.clock[rows])
+
 
 class _Spelt(NamedTuple):
     """If `swappable`, the cell has the month first or the day first; it is held as month first."""
@@ -41,7 +46,7 @@ class _Spelt(NamedTuple):
 
 
 def _with_month_name(words: list[str]) -> _Spelt | None:
-    names = [word for word in words if not word.isdigit()]
+    names = [spoken(word) for word in words if not word.isdigit()]
     numbers = [word for word in words if word.isdigit()]
     if len(names) != 1 or names[0] not in MONTHS or len(numbers) not in (1, 2):
         return None
@@ -69,6 +74,8 @@ def spell(cell: str) -> _Spelt | None:
         if time[3]:
             hours = hours % _HALF_DAY + (_HALF_DAY if time[3] == "pm" else 0)
         text, clock = text[: time.start()], (hours + int(time[2]) / 60) / 24
+    elif compact := re.fullmatch(r"([12]\d{7})t?([0-2]\d):?([0-5]\d)?", text):
+        text, clock = compact[1], (int(compact[2]) + int(compact[3] or 0) / 60) / 24
     text = re.sub(r"(?<=\d)(st|nd|rd|th|m(?=\d))|(?<=\d{6})\.0$|ماه", " ", text)
     words = re.findall(r"[0-9]+|[^\W\d_]+", text)
     spelt = _with_digits(words) if all(map(str.isdecimal, words)) else _with_month_name(words)
@@ -96,6 +103,18 @@ def _from_serial(cell: str) -> _Spelt | None:
         return None
     when = _EXCEL_EPOCH + datetime.timedelta(days=int(float(cell)))
     return _Spelt(when.year, when.month, when.day, float(cell) % 1)
+
+
+def _from_decimal_years(texts: list[str], spelt: list[_Spelt | None]) -> list[_Spelt | None] | None:
+    """Months such as 2001.042, unless the cells are years and months, as 2001.04 may be."""
+    are_months = all(date and 1 <= date.month <= MONTH.slots for date in spelt)
+    if are_months or not all(re.fullmatch(r"[12]\d{3}(\.\d+)?", text) for text in texts):
+        return None
+    # A month's start may have been rounded down.
+    months = [int(float(text) * MONTH.slots + 0.05) for text in texts]
+    if len(set(months)) < len(months) or not any("." in text for text in texts):
+        return [None for _ in texts]
+    return [_Spelt(*calendars.year_and_month(month)) for month in months]
 
 
 def _day_is_first(column: Column, table: np.ndarray) -> bool:
@@ -142,15 +161,20 @@ def _checked(fields: np.ndarray, column: Column, options: ReadOptions, note: str
             + f", which is no date in the {calendar} calendar; mend it, or name a model's calendar "
             "with --calendar"
         )
-    notes = [note, "Solar Hijri dates" * (calendar == calendars.PERSIAN)]
-    return Dates(months, day, fields[:, 3], calendar, ", ".join(filter(None, notes)))
+    if calendar == calendars.PERSIAN:
+        note += ", Solar Hijri dates"
+    return Dates(months, day, fields[:, 3], calendar, note)
 
 
 def from_one_column(column: Column, options: ReadOptions) -> Dates:
     """Dates such as 1990-01, 1/2/1990, Jan 1990, 19900102 or 1383/08."""
     pattern, notes = options.date_format, [f"dates from {column.name!r}"]
     spelt = [_by_format(text, pattern) if pattern else spell(text) for text in column.texts]
-    if not pattern and not any(spelt) and any(len(text) >= 5 for text in column.texts):
+    decimal = None if pattern else _from_decimal_years(column.texts, spelt)
+    if decimal is not None:
+        spelt = decimal
+        notes.append("decimal years")
+    elif not pattern and not any(spelt) and any(len(text) >= 5 for text in column.texts):
         spelt = list(map(_from_serial, column.texts))
         notes.append("Excel's day numbers")
     if None in spelt:
@@ -177,32 +201,36 @@ def whole_numbers(column: Column) -> np.ndarray:
     return numbers
 
 
+def month_numbers(column: Column) -> np.ndarray:
+    """A column of months' names or numbers, from 1."""
+    numbers = [month_number(text) for text in column.texts]
+    if None in numbers:
+        raise column.fault(numbers.index(None), "is not a month; use 1 to 12, or its name")
+    return np.asarray(np.array(numbers)[column.codes])
+
+
 def from_parts(
-    years: np.ndarray, columns: dict[str, Column], options: ReadOptions, note: str
+    parts: tuple[np.ndarray, np.ndarray, np.ndarray],
+    year: Column,
+    month: Column | None,
+    options: ReadOptions,
+    note: str,
 ) -> Dates:
-    """Dates from years, with the columns "month" and perhaps "day" and "hour", or "doy"."""
-    fields, year = np.zeros((len(years), 4)), columns["year"]
-    fields[:, 0] = years
+    """Dates from each row's year, month and day, and the columns that those came from."""
+    years = parts[0]
     if (years < 100).all():
         raise year.fault(0, "has no century; write years with four digits")
-    if "month" in columns:
-        column = columns["month"]
-        numbers = [month_number(text) for text in column.texts]
-        if None in numbers:
-            raise column.fault(numbers.index(None), "is not a month; use 1 to 12, or its name")
-        if column.texts[0].lower() in HIJRI_MONTHS and years.max() >= _HIJRI_YEARS.stop:
-            raise column.fault(0, "is a Solar Hijri month beside a Gregorian year; mend the years")
-        fields[:, 1] = np.array(numbers)[column.codes]
-        fields[:, 2] = whole_numbers(columns["day"]) if "day" in columns else 0
-    else:
-        calendar = _calendar(years, year, options)
-        days = (
-            calendars.month_starts(calendars.month_ordinal(years.astype(np.int64), 1), calendar) - 1
-        )
-        days += whole_numbers(columns["doy"]).astype(np.int64)
-        months = calendars.months_of(days, calendar)
-        fields[:, 0], fields[:, 1] = calendars.year_and_month(months)
-        fields[:, 2] = days - calendars.month_starts(months, calendar) + 1
-    if "hour" in columns:
-        fields[:, 3] = whole_numbers(columns["hour"]) / 24
-    return _checked(fields, year, options, note)
+    if month and spoken(month.texts[0]) in HIJRI_MONTHS and years.max() >= _HIJRI_YEARS.stop:
+        raise month.fault(0, "is a Solar Hijri month beside a Gregorian year; mend the years")
+    return _checked(np.stack([*parts, np.zeros(len(years))], axis=1), year, options, note)
+
+
+def from_days_of_year(year: Column, day: Column, options: ReadOptions, note: str) -> Dates:
+    """Dates from years, and days that are counted from 1 in each."""
+    years = whole_numbers(year).astype(np.int64)
+    calendar = _calendar(years, year, options)
+    new_years = calendars.month_starts(MONTH.first_of(years), calendar)
+    days = new_years + whole_numbers(day).astype(np.int64) - 1
+    months = calendars.months_of(days, calendar)
+    days_of_month = days - calendars.month_starts(months, calendar) + 1
+    return from_parts((*calendars.year_and_month(months), days_of_month), year, None, options, note)

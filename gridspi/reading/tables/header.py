@@ -2,24 +2,33 @@
 
 import re
 from collections import Counter
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ...errors import InputError, counted, listed, warn
-from ..interpretation.units import temperature_unit, usual_water_unit
-from .columns import Column
+from ..interpretation.units import is_unit
+from ..options import ReadOptions
+from ..unused import leave_out
+from .across import Kind, across_of
+from .columns import Column, is_blank
 from .dates import spell
 from .sheets import Sheet
-from .vocabulary import KEY_COLUMNS, month_number, spoken
+from .vocabulary import SUMMARIES, key_of, month_number, spoken
 
 _MOST_TITLE_ROWS, _MOST_FOOTER_ROWS = 200, 20
-_TIME_KEYS = ("date", "year", "month")
-_REMARKS = ("# ", "----", "====")
+_TIME_KEYS = ("date", "year", "water_year", "month")
+_REMARK = re.compile(r"#( |$)|----|====")
 UNNAMED = "value"
 _HEADERLESS = {
     2: ("date", UNNAMED),
     3: ("year", "month", UNNAMED),
+    4: ("year", "month", "day", UNNAMED),
+    # Climpact's and RClimDex's input.
+    6: ("year", "month", "day", "prcp", "tmax", "tmin"),
     13: ("year", *map(str, range(1, 13))),
 }
+_GHCN_ROW = re.compile(r"[A-Z]{2}[\w-]{9},\d{8},[A-Z][A-Z\d*]{3},")
+_GHCN_NAMES = ("ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME")
 
 
 class NoTableError(InputError):
@@ -34,17 +43,32 @@ class Table(NamedTuple):
     names: list[str]
     body: list[int]
 
+    @property
+    def across(self) -> Kind | None:
+        """The times that its headers are, if they are any."""
+        across = across_of(tuple(self.names))
+        return None if across is None else across.kind
+
+    @property
+    def opening(self) -> str:
+        """Its titles, header and first row, with commas between the cells."""
+        rows = [*self.titles, self.names, self.sheet.rows[self.body[0]]]
+        return "\n".join(",".join(row[:200]) for row in rows)
+
+    def first_cell(self, place: int) -> str:
+        """A column's cell in the first row."""
+        return "".join(self.sheet.rows[self.body[0]][place : place + 1])
+
+    def has_values(self, place: int) -> bool:
+        """Whether a column is not all blank."""
+        rows = map(self.sheet.rows.__getitem__, self.body)
+        return not all(is_blank(row[place]) for row in rows if place < len(row))
+
     def column(self, place: int) -> Column:
         """One column of the body."""
         rows = map(self.sheet.rows.__getitem__, self.body)
         cells = [row[place] if place < len(row) else "" for row in rows]
         return Column.of(self.names[place], cells, lambda row: self.sheet.at(self.body[row]))
-
-
-def key_of(name: str) -> str | None:
-    """Which of KEY_COLUMNS a header names."""
-    words = spoken(name)
-    return next((key for key, names in KEY_COLUMNS.items() if re.fullmatch(names, words)), None)
 
 
 def is_date(cell: str) -> bool:
@@ -59,11 +83,26 @@ def _is_data(row: tuple[str, ...]) -> bool:
     return any(is_date(cell) or re.fullmatch(r"[12]\d{3}(-\d+)?", cell) for cell in row[:60])
 
 
+def _is_unit_row(row: tuple[str, ...], share: float = 0.0) -> bool:
+    """Whether more than this share of its cells are units."""
+    cells = [cell.strip("()[]") for cell in row[:60] if cell]
+    return not _is_data(row) and sum(map(is_unit, cells)) > share * len(cells)
+
+
 def _is_header(row: tuple[str, ...], date_column: str | None) -> bool:
-    if sum(map(bool, row)) < 2 or any(map(is_date, row[:60])):
+    if sum(map(bool, row)) < 2:
         return False
-    named = any(key_of(cell) in _TIME_KEYS or cell == date_column for cell in row[:60])
-    return bool(named or sum(bool(month_number(c)) and not c.isdigit() for c in row[:60]) >= 12)
+    is_numbered = bool(re.fullmatch(r"[\d.]+", row[0])) or is_date(row[0])
+    across = None if is_numbered else across_of(row)
+    # Values too may run from 1 to 12.
+    if across and (across.kind in ("years", "dates") or not any(map(str.isdigit, row))):
+        return True
+    if any(map(is_date, row[:60])) or _is_unit_row(row, 0.49):
+        return False
+    named = {date_column, *(date_column or "").split(",")} - {""}
+    return any(
+        key_of(x) in (*_TIME_KEYS, "day") or (x in named and not x.isdigit()) for x in row[:60]
+    )
 
 
 def _locate(sheet: Sheet, date_column: str | None) -> tuple[int | None, int]:
@@ -74,18 +113,16 @@ def _locate(sheet: Sheet, date_column: str | None) -> tuple[int | None, int]:
     headers = [n for n, row in enumerate(rows) if _is_header(row, date_column)]
     # A title can hold such a word too, so the header is the last before the numbers start.
     for place in (n for n in headers if filled[n] >= usual - 1):
-        if place + 1 not in headers and any(
-            re.search(r"\d", c) for r in rows[place + 1 :][:2] for c in r
-        ):
+        below = (cell for row in rows[place + 1 :][:2] for cell in row)
+        if place + 1 not in headers and any(re.search(r"\d", cell) for cell in below):
             return place, place + 1
     for start in range(len(rows)):
         run = rows[start : start + 3]
         if len(run[0]) > 1 and all(map(_is_data, run)) and filled[start] >= min(usual, 2):
-            headed = (
-                start > 0 and filled[start - 1] >= max(usual - 1, 1) and len(rows[start - 1]) > 1
-            )
-            is_station = headed and filled[start - 1] == 1 and rows[start - 1][0]
-            return start - 1 if headed and not is_station else None, start
+            above = rows[start - 1] if start else ()
+            is_headed = len(above) > 1 and filled[start - 1] >= max(usual - 1, 1)
+            is_station = is_headed and filled[start - 1] == 1 and above[0]
+            return start - 1 if is_headed and not is_station else None, start
     if headers:
         raise NoTableError(f"{sheet.label} has a header and no data below it; pass the whole table")
     raise NoTableError(
@@ -100,23 +137,27 @@ def _joined_units(names: list[str]) -> list[str]:
     return re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(names).removeprefix("# "))
 
 
-def _is_unit_row(row: tuple[str, ...]) -> bool:
-    units = (cell.strip("()[]") for cell in row)
-    return not _is_data(row) and any(usual_water_unit(u) or temperature_unit(u) for u in units)
-
-
-def _without_footer(sheet: Sheet, body: list[int], time: int) -> list[int]:
+def _without_footer(sheet: Sheet, body: list[int], time: int, has_summaries: bool) -> list[int]:
     def is_note(place: int) -> bool:
         row = sheet.rows[place]
         cell = row[time] if time < len(row) else ""
         return not is_date(cell) and not cell[:1].isdigit() and not month_number(cell)
+
+    def is_summary(place: int) -> bool:
+        cells = sheet.rows[place][: time + 3]
+        return any(cell[:1].isalpha() and re.fullmatch(SUMMARIES, spoken(cell)) for cell in cells)
 
     end = len(body)
     while end > max(len(body) - _MOST_FOOTER_ROWS, 1) and is_note(body[end - 1]):
         end -= 1
     if notes := [" ".join(sheet.rows[place]).strip()[:30] for place in body[end:]]:
         warn(f"{sheet.label} ends with rows that have no date ({listed(notes, 3)}), left out")
-    return body[:end]
+    if not has_summaries:
+        return body[:end]
+    summaries = set(filter(is_summary, body[:end]))
+    if summaries:
+        leave_out(f"{counted(len(summaries), 'row')} of {sheet.label}", "totals or means of others")
+    return [place for place in body[:end] if place not in summaries]
 
 
 def _check_widths(table: Table) -> None:
@@ -124,7 +165,9 @@ def _check_widths(table: Table) -> None:
     for place in (n for n in table.body if len(sheet.rows[n]) != width):
         row, is_last = sheet.rows[place], place == table.body[-1]
         found = f"{sheet.at(place)} has {counted(len(row), 'cell')} under {width} headers"
-        if any(row[width:]):
+        # Words may follow the numbers, as the Met Office's "Provisional" does.
+        has_remark = sheet.spaced and len(row) > width and re.match(r"[^\W\d]{3}", row[width])
+        if any(row[width:]) and not (has_remark and not any(map(str.isalpha, row[:width]))):
             raise InputError(f"{found}; look for a decimal comma, or a name that needs quotes")
         if len(row) < width and is_last and sheet.ends_abruptly:
             raise InputError(f"{found}, so the file may be cut short; mend or remove that line")
@@ -132,35 +175,61 @@ def _check_widths(table: Table) -> None:
             raise InputError(f"{found}; write NA in the cells that are missing")
 
 
-def find_table(sheet: Sheet, date_column: str | None) -> Table:
-    """The table in a sheet."""
-    header, start = _locate(sheet, date_column)
-    if header is None:
-        width = max(
-            len(row) - [*map(bool, row)][::-1].index(True) for row in sheet.rows[start:][:50]
-        )
-        if width not in _HEADERLESS:
+def _names_without_header(sheet: Sheet, start: int, options: ReadOptions) -> list[str]:
+    rows = sheet.rows[start:][:50]
+    width = max(len(row) - [*map(bool, row)][::-1].index(True) for row in rows)
+    if _GHCN_ROW.match(",".join(rows[0])):
+        return list(_GHCN_NAMES)
+    is_numbered = options.value_column or any(str(x).isdigit() for x in options.variables.values())
+    names = _HEADERLESS.get(width, ())
+    if "month" in names and is_date(rows[0][0]):
+        names = ()
+    if is_numbered or not names:
+        if not (is_numbered and options.date_column):
             raise InputError(
                 f"{sheet.label} has {width} columns and no header; add a line that names them, "
-                "such as date,precip_mm,tmean_c"
+                "such as date,precip_mm,tmean_c, or name them by number, as in "
+                "--date-column 1,2,3 --variable pr=4"
             )
-        names = list(_HEADERLESS[width])
+        return [f"#{number}" for number in range(1, width + 1)]
+    return list(names)
+
+
+def _with_units(names: list[str], units: tuple[str, ...], sheet: Sheet) -> list[str] | None:
+    """The names with the row of units below them, or None if that is no such row."""
+    if not _is_unit_row(units):
+        return None
+    if sheet.spaced and len(units) != len(names):
+        # The dates' columns, which come first, have none.
+        dated = len(names) - len(units)
+        if dated < 0 or not all(key_of(x) or x.lower() in ("mm", "dd") for x in names[:dated]):
+            return None
+        units = ("",) * dated + units
+    pairs = zip_longest(names, units[: len(names)], fillvalue="")
+    return [
+        f"{name} [{unit.strip('()[]')}]" if unit.strip("()[]-—") and not key_of(name) else name
+        for name, unit in pairs
+    ]
+
+
+def find_table(sheet: Sheet, options: ReadOptions) -> Table:
+    """The table in a sheet."""
+    header, start = _locate(sheet, options.date_column)
+    if header is None:
+        names = _names_without_header(sheet, start, options)
     else:
         names = _joined_units(list(sheet.rows[header])) if sheet.spaced else [*sheet.rows[header]]
-        if _is_unit_row(units := sheet.rows[start]) and (
-            len(units) == len(names) or not sheet.spaced
-        ):
-            for place, unit in enumerate(units[: len(names)]):
-                if unit.strip("()[]-—") and not key_of(names[place]):
-                    names[place] += f" [{unit.strip('()[]')}]"
-            start += 1
+        if with_units := _with_units(names, sheet.rows[start], sheet):
+            names, start = with_units, start + 1
     repeated = None if header is None else sheet.rows[header]
     rows = enumerate(sheet.rows[start:], start)
-    body = [place for place, row in rows if row != repeated and not row[0].startswith(_REMARKS)]
+    body = [place for place, row in rows if row != repeated and not _REMARK.match(row[0])]
     if not body:
         raise NoTableError(f"{sheet.label} has a header and no data below it; pass the whole table")
-    times = (n for n, name in enumerate(names) if key_of(name) in _TIME_KEYS or name == date_column)
-    titles = sheet.rows[: start if header is None else header]
-    table = Table(sheet, titles, names, _without_footer(sheet, body, next(times, 0)))
+    table = Table(sheet, sheet.rows[: start if header is None else header], names, body)
+    if table.across != "dates":
+        is_time = [key_of(name) in _TIME_KEYS or name == options.date_column for name in names]
+        time = is_time.index(True) if any(is_time) else 0
+        table = table._replace(body=_without_footer(sheet, body, time, table.across is not None))
     _check_widths(table)
     return table

@@ -1,19 +1,30 @@
 """A table of any shape as records: a station, a date, and a value of each variable."""
 
 import re
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError, listed
-from ...periods.step import MONTH
-from ..interpretation.variable_names import Candidate, find_named
-from ..options import ReadOptions
-from . import column_quantities, dates
+from ..interpretation.quantities import QUANTITIES
+from ..interpretation.units import is_unit
+from ..options import EVERY_COLUMN, ReadOptions
+from ..unused import leave_out
+from . import corrections
+from .across import across_of, stacked
 from .columns import Column, read_numbers
-from .header import UNNAMED, Table, is_date, key_of
-from .vocabulary import HEIGHTS, month_number, spoken
+from .dates import Dates
+from .formats import Format, Numbers, format_of
+from .header import UNNAMED, Table, is_date
+from .keys import Keys, key_places, with_stations_by_place
+from .row_dates import dates_of, has_dates, padded_dates
+from .station_lists import Places, listed_places, places_in_lines, station_key
+from .titles import Titles
+from .value_columns import ValueColumn, ValueFinder
+from .vocabulary import HEIGHTS, VALUES, span_start, spoken
+
+_STATION_KEYS = ("station", "name", "lat", "lon")
 
 
 class Records(NamedTuple):
@@ -22,192 +33,193 @@ class Records(NamedTuple):
     role: str
     column: Column
     values: np.ndarray
-    dates: dates.Dates
-    keys: dict[str, Column]
+    dates: Dates
+    keys: Keys
     units: str
     notes: list[str]
     # The station that a header or title names, for a table with no column of them.
-    station: str | None = None
-    wide: bool = False
-
-
-def _place_of(table: Table, wanted: str, option: str) -> int:
-    found = find_named([Candidate(name, spoken(name), "") for name in table.names], wanted)
-    if found is None:
-        raise InputError(
-            f"{table.sheet.label} has no column {wanted!r} for {option}; "
-            f"it has {listed(table.names, 30)}"
-        )
-    return table.names.index(found.name)
-
-
-def _key_places(table: Table, options: ReadOptions) -> dict[str, int]:
-    places: dict[str, int] = {}
-    first = table.sheet.rows[table.body[0]]
-    for place, name in enumerate(table.names):
-        key, cell = key_of(name), first[place] if place < len(first) else ""
-        if name in options.variables.values():
-            continue
-        if key == "date" and re.fullmatch(r"\d\d?:[\d:]+", cell):
-            key = "clock"
-        if (key == "month" or not name) and is_date(cell):
-            key = "date"
-        # A bare "id" is as often the row's number, so any other column of stations wins.
-        if key and (key not in places or spoken(table.names[places[key]]) == "id"):
-            places[key] = place
-    if "date" in places and "year" in places and not is_date(first[places["date"]]):
-        del places["date"]
-    if options.date_column:
-        places["date"] = _place_of(table, options.date_column, "--date-column")
-    if isinstance(options.lat, str):
-        places["lat"] = _place_of(table, options.lat, "--lat")
-    if not {"date", "year"} & places.keys() and any(map(is_date, first)):
-        places["date"] = next(place for place, cell in enumerate(first) if is_date(cell))
-    return places
-
-
-def _dates_of(table: Table, keys: dict[str, Column], options: ReadOptions) -> dates.Dates:
-    if "date" in keys:
-        column = keys["date"]
-        if "clock" in keys:
-            pairs = zip(column.codes, keys["clock"].codes, strict=True)
-            cells = [f"{column.texts[day]} {keys['clock'].texts[time]}" for day, time in pairs]
-            column = Column.of(column.name, cells, column.at)
-        return dates.from_one_column(column, options)
-    if "year" in keys and {"month", "doy"} & keys.keys():
-        used = listed(
-            repr(keys[key].name) for key in ("year", "month", "day", "doy") if key in keys
-        )
-        return dates.from_parts(
-            dates.whole_numbers(keys["year"]), keys, options, f"dates from {used}"
-        )
-    raise InputError(
-        f"{table.sheet.label} has no column of dates, nor of years and months; it has "
-        f"{listed(table.names, 30)}; name one with --date-column (date_column=)"
-    )
-
-
-def _month_dates(
-    table: Table, year: Column, months: dict[int, int], options: ReadOptions
-) -> Iterator[tuple[int, dates.Dates]]:
-    """The dates of each month's column in a table with a row for each year."""
-    spans = [re.fullmatch(r"(\d{4})\s*[-/]\s*\d{2,4}", text) for text in year.texts]
-    order = list(months.values())
-    rotated = (
-        order == [(order[0] + n - 1) % MONTH.slots + 1 for n in range(MONTH.slots)]
-        and order[0] != 1
-    )
-    if rotated and not all(spans):
-        raise InputError(
-            f"the months of {table.sheet.label} start with {table.names[next(iter(months))]}, so a "
-            "row spans two years; write each as both, such as 1990-91"
-        )
-    starts = [span[1] for span in spans if span] if rotated else year.texts
-    years = dates.whole_numbers(year._replace(texts=starts))
-    for place, month in months.items():
-        name = Column(table.names[place], [table.names[place]], np.zeros_like(year.codes), year.at)
-        own, note = years + (rotated and month < order[0]), "a row for each year"
-        yield place, dates.from_parts(own, {"year": year, "month": name}, options, note)
-
-
-def _subset(records: Records, rows: np.ndarray) -> Records:
-    def cut(column: Column) -> Column:
-        return column._replace(codes=column.codes[rows], at=lambda row: column.at(rows[row]))
-
-    when = records.dates
-    return records._replace(
-        column=cut(records.column),
-        values=records.values[rows],
-        dates=when._replace(months=when.months[rows], days=when.days[rows], clock=when.clock[rows]),
-        keys={key: cut(column) for key, column in records.keys.items()},
-    )
+    station: str | None
+    wide: bool
+    # What its titles say of stations' places.
+    places: Places
 
 
 class _Reader:
     """What all of one table's records share."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options, self.label = table, options, table.sheet.label
-        places = _key_places(table, options)
-        self.keys = {key: table.column(place) for key, place in places.items()}
-        ids = self.keys.get("station")
-        if ids and spoken(ids.name) == "id" and len(ids.texts) == len(table.body):
-            del self.keys["station"]
+        self.titles = Titles(table.sheet.name, table.titles, table.sheet.mark)
+        self.form: Format = format_of(table.opening)
+        missing = (*options.missing, *self.form.missing, *self.titles.missing_codes)
+        date_format = options.date_format or self.form.date_format
+        if date_format and not options.date_format and "/" not in table.opening.splitlines()[-1]:
+            date_format = None  # a spreadsheet has rewritten them
+        self.options = replace(options, missing=missing, date_format=date_format)
+        self.table = corrections.without_outranked_rows(table, self.form)
+        places = key_places(self.table, options)
+        self.keys = {key: self.table.column(place) for key, place in places.items()}
         self.free = {
             place: name
             for place, name in enumerate(table.names)
             if name and place not in places.values() and not re.fullmatch(HEIGHTS, spoken(name))
         }
-        self.title = " ".join([table.sheet.name, *(cell for row in table.titles for cell in row)])
-        # The NDMC program's input has its station alone on the line above.
-        titled = table.names[-1] == UNNAMED and len(table.titles) == 1
-        self.station = " ".join(table.titles[0]).strip() if titled else None
+        self.finder = ValueFinder(self.table, self.titles, self.form, options)
+        self.when: Dates | None = None
 
-    def records(
-        self, role: str, place: int, when: dates.Dates, named: Candidate | None, note: str = ""
-    ) -> Records:
-        """One column's records."""
-        column = self.table.column(place)
-        units, unit_note = column_quantities.unit_of(role, named, self.title)
-        notes = [
-            self.table.sheet.note,
-            when.note,
-            note,
-            unit_note * (role not in self.options.units),
-        ]
-        values = read_numbers(column, traces=role == "pr")
-        return Records(role, column, values, when, self.keys, units, notes, self.station)
+    def _turned(self) -> Column | None:
+        """Turn a table whose headers are times, and give its one column of values."""
+        across, keys = across_of(tuple(self.table.names)), self.keys
+        if across is None:
+            return None
+        if "date" in keys and across.kind == "months":
+            # Twelve numbered stations beside dates are no months.
+            labels = keys["date"].texts
+            are_dates = is_date(labels[0]) and not all(map(span_start, labels))
+            if are_dates and not {"year", "water_year"} & keys.keys():
+                return None
+            keys.setdefault("year", keys.pop("date"))
+        elif "date" in keys and across.kind == "days":
+            is_daily = len(np.unique(dates_of(keys, self.options).days)) > 4
+            if is_daily or EVERY_COLUMN in self.options.variables.values():
+                return None
+        others = [place for place in self.free if place not in across.labels]
+        if across.kind == "dates" and not {"station", "name"} & keys.keys():
+            if "date" in keys:
+                keys["station"] = keys.pop("date")
+            elif not {"lat", "lon"} <= keys.keys() and 0 not in across.labels:
+                keys["station"] = self.table.column(0)
+        elif not {"station", "name"} & keys.keys():
+            self._stations_by_cells(others)
+        for place in others:
+            if all(self.free[place] != column.name for column in keys.values()):
+                leave_out(repr(self.free[place]), f"beside the columns of {across.kind}")
+        columns = {place: self.table.column(place) for place in across.labels}
+        self.keys, values = stacked(across, columns, with_stations_by_place(keys))
+        if "day" in self.keys and has_dates(self.keys):
+            self.when, rows = padded_dates(self.keys, values, self.options)
+            self.keys = {key: column.take(rows) for key, column in self.keys.items()}
+            values = values.take(rows)
+        return values
 
-    def unnamed(self, columns: list[tuple[int, dates.Dates]]) -> Iterator[Records]:
-        """Columns of values whose variable is in a column of its own, or in the title."""
-        if "element" not in self.keys:
-            role, note = (
-                column_quantities.titled_role(self.title, self.options)
-                or column_quantities.DEFAULT_ROLE
-            )
-            yield from (self.records(role, place, when, None, note) for place, when in columns)
+    def _stations_by_cells(self, places: list[int]) -> None:
+        """A column of names that tells otherwise equal rows apart is one of stations."""
+        times = [x.codes for key, x in self.keys.items() if key not in _STATION_KEYS]
+        if not times or len(np.unique(np.stack(times), axis=1).T) > len(self.table.body) / 1.5:
             return
-        element = self.keys["element"]
-        for role, named in column_quantities.named_columns(
-            element.texts, self.options, self.label
-        ).items():
-            rows = np.flatnonzero(element.codes == element.texts.index(named.name))
-            for place, when in columns:
-                own = _subset(self.records(role, place, when, named), rows)
-                yield own._replace(column=own.column._replace(name=named.name))
+        for place in places:
+            column = self.table.column(place)
+            if all(re.search(r"[^\W\d]", text) for text in column.texts):
+                rows = np.unique(np.stack([*times, column.codes]), axis=1)
+                if rows.shape[1] == len(self.table.body):
+                    self.keys["station"] = column
+                    return
 
-    def __iter__(self) -> Iterator[Records]:
-        months = {place: n for place, name in self.free.items() if (n := month_number(name))}
-        if sorted(months.values()) == list(range(1, 13)) and not {"month", "doy"} & {*self.keys}:
-            year = self.keys.get("year", self.keys.get("date")) or self.table.column(0)
-            if not is_date(year.texts[0]) or "year" in self.keys:
-                yield from self.unnamed(list(_month_dates(self.table, year, months, self.options)))
-                return
-        when, names = _dates_of(self.table, self.keys, self.options), list(self.free.values())
-        if {"28", "29", "30", "31"} <= {
-            re.sub(r"\D", "", n) for n in names
-        } and not when.days.any():
-            raise InputError(f"{self.label} has a column for each day; save it with a row for each")
-        named = column_quantities.named_columns(names, self.options, self.label)
-        values = [place for place, name in self.free.items() if spoken(name) in (UNNAMED, "values")]
-        if named:
-            for role, column in named.items():
-                yield self.records(role, self.table.names.index(column.name), when, column)
-        elif len(values) == 1:
-            yield from self.unnamed([(values[0], when)])
-        elif names and not {"station", "name", "element"} & self.keys.keys():
-            yield from self._wide(when)
+    def _value_columns(self) -> list[ValueColumn]:
+        values = self.keys.pop("value", None) or self._turned()
+        if values is None:
+            self.keys = with_stations_by_place(self.keys)
+            if named := list(self.finder.by_header(self.free)):
+                return named
+            unnamed = [n for n, name in self.free.items() if re.fullmatch(VALUES, spoken(name))]
+            if len(unnamed) != 1:
+                if self.free and not {"station", "name", "element"} & self.keys.keys():
+                    return list(self.finder.by_station(self.free)) if has_dates(self.keys) else []
+                return []
+            values = self.table.column(unnamed[0])
+        return list(self.finder.in_one_column(values, self.keys.get("element")))
 
-    def _wide(self, when: dates.Dates) -> Iterator[Records]:
-        columns = column_quantities.candidates_of(self.free.values())
-        stations = [re.sub(r"\s*[(\[].*", "", c.name) if c.units else c.name for c in columns]
-        if found := column_quantities.stations_role(stations, self.title, self.options, self.label):
-            for place, column, station in zip(self.free, columns, stations, strict=True):
-                own = self.records(found[0], place, when, column, found[1])
-                own.notes.append("a column for each station")
-                yield own._replace(station=station, wide=True)
+    def _numbers(self, source: ValueColumn) -> np.ndarray:
+        traces = self.form.trace if source.role == "pr" else None
+        numbers = read_numbers(source.column, self.options.missing, traces)
+        for addend in source.addends:
+            numbers += read_numbers(addend, self.options.missing, traces)
+        return corrections.corrected(numbers, source, self.table, self.form)
+
+    def _units_by_rule(
+        self, sources: list[ValueColumn], numbers: list[np.ndarray]
+    ) -> dict[str, str]:
+        if self.form.unit_rule is None:
+            return {}
+        pairs = zip(sources, numbers, strict=True)
+        return self.form.unit_rule(
+            {x.role: Numbers(values, x.column.decimals) for x, values in pairs}
+        )
+
+    def _unit(self, source: ValueColumn, by_rule: dict[str, str]) -> tuple[str, str]:
+        """A column's unit, and a note on where that came from if not from its header."""
+        role, words = source.role, spoken(source.column.name)
+        # Brackets may hold something else, such as the (AUT) of an automatic station.
+        if source.unit and (is_unit(source.unit) or role not in by_rule):
+            return source.unit, ""
+        if unit := by_rule.get(role) or self.form.units.get(words):
+            return unit, f"the unit is {self.form.name or 'NOAA'}'s for such numbers"
+        names = self.keys["element"].texts if "element" in self.keys else self.table.names
+        if unit := self.titles.unit(role, source.column.name, names[:100]):
+            return unit, "the unit is from above the table"
+        if words in self.form.usual_units:
+            return self.form.usual_units[words], "the unit is the provider's usual one"
+        assumed = "mm" if QUANTITIES[role].is_water else "°C"
+        return assumed, f"no unit given, so taken as {assumed}"
+
+    def _station(self) -> str | None:
+        # The NDMC program's input has its station alone on the line above.
+        if self.table.names[-1] == UNNAMED and len(self.table.titles) == 1:
+            return " ".join(self.table.titles[0]).strip()
+        return self.titles.place.get("station")
+
+    def _places(self) -> Places:
+        places = listed_places(self.table.titles)
+        if self.form.station_line:
+            places |= places_in_lines(self.titles.lines, self.form.station_line)
+        place = {axis: float(x) for axis, x in self.titles.place.items() if axis != "station"}
+        if abs(place.get("lat", 99)) <= 90:
+            places.setdefault("", place)
+        station = self._station()
+        if station and "" in places:
+            places[station_key(station)] = places.pop("")
+        return places
+
+    def records(self) -> list[Records]:
+        sources = self._value_columns()
+        if not sources:
+            return []
+        if not has_dates(self.keys):
+            raise InputError(
+                f"{self.table.sheet.label} has no column of dates, nor of years and months; it has "
+                f"{listed(self.table.names, 30)}; name one with --date-column (date_column=)"
+            )
+        when = self.when or dates_of(self.keys, self.options)
+        numbers = list(map(self._numbers, sources))
+        by_rule = self._units_by_rule(sources, numbers)
+        station, places, every = self._station(), self._places(), []
+        for source, values in zip(sources, numbers, strict=True):
+            unit, unit_note = self._unit(source, by_rule)
+            keys = {key: self.keys[key] for key in _STATION_KEYS if key in self.keys}
+            if source.rows is not None:
+                keys = {key: column.take(source.rows) for key, column in keys.items()}
+            notes = [self.form.name and f"{self.form.name}'s format", self.table.sheet.note]
+            notes += [
+                when.note,
+                source.note,
+                "" if source.role in self.options.units else unit_note,
+            ]
+            every.append(
+                Records(
+                    role=source.role,
+                    column=source.column,
+                    values=values,
+                    dates=when if source.rows is None else when.take(source.rows),
+                    keys=keys,
+                    units=unit,
+                    notes=notes,
+                    station=source.station or station,
+                    wide=source.station is not None,
+                    places=places,
+                )
+            )
+        return every
 
 
 def records_of(table: Table, options: ReadOptions) -> list[Records]:
     """All of a table's records. There are none if no variable was recognised."""
-    return list(_Reader(table, options))
+    return _Reader(table, options).records()

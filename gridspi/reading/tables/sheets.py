@@ -1,6 +1,5 @@
-"""A text or xlsx file as rows of cells."""
+"""A text file or a workbook as rows of cells."""
 
-import codecs
 import csv
 import datetime
 import io
@@ -10,28 +9,23 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import pandas as pd
 
 from ...errors import InputError
 from ..files import archives
 from ..files.discovery import File
+from . import ghcn_daily
+from .encodings import decode
 
 MOST_BYTES, MOST_CELLS = 256 * 2**20, 50_000_000
 _MOST_WORKBOOK_BYTES = 2**30
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-# Persian and Arabic digits, marks and letter forms, and the spaces and dashes of word processors.
+# Persian and Arabic digits and marks, and the spaces and dashes of word processors.
 _PLAIN = {
     **{ord(zero) + n: str(n) for zero in "۰٠０" for n in range(10)},
-    **str.maketrans("٫．،؛يكى−–\xa0\u202f", "..,;یکی--  ", "\0٬\ufeff\u200b\u200e\u200f\x1a"),
+    **str.maketrans("٫．،؛−–\xa0\u202f", "..,;--  ", "\0٬\ufeff\u200b\u200e\u200f\x1a"),
     **dict.fromkeys(range(0x202A, 0x202F)),
 }
 
@@ -43,32 +37,19 @@ class Sheet(NamedTuple):
     name: str
     rows: list[tuple[str, ...]]
     lines: list[int]
-    # Split at spaces, so that an empty cell leaves no trace.
-    spaced: bool = False
+    # What separated the cells of a text file.
+    mark: str = ""
     ends_abruptly: bool = False
     note: str = ""
+
+    @property
+    def spaced(self) -> bool:
+        """Whether it was split at spaces, so that an empty cell leaves no trace."""
+        return self.mark == " "
 
     def at(self, row: int) -> str:
         """A row's place, for a message."""
         return f"line {self.lines[row]} of {self.label}"
-
-
-def _decode(data: bytes) -> tuple[str, str]:
-    """The text, and the name of its encoding if that was a guess."""
-    head = data[:4096]
-    marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-    for name, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        marked = marked or (name if 0.3 < zeros.count(0) / len(head) <= 0.5 else None)
-    try:
-        return data.decode(marked or "utf-8"), ""
-    except UnicodeDecodeError:
-        text = data.decode(marked or "utf-8", errors="replace")
-        # Text in a code page is almost never valid UTF-8 by chance.
-        if marked or 5 * text.count("\ufffd") < len(text) - len(text.encode("ascii", "ignore")):
-            return text, "some bytes are not text"
-        # Persian words are all high bytes, while accents stand among plain letters.
-        page = "1256" if re.search(rb"[\x80-\xff]{3}", data) else "1252"
-        return data.decode(f"cp{page}", errors="replace"), f"read as Windows-{page}"
 
 
 def _delimiter(text: str) -> str:
@@ -101,36 +82,37 @@ def _collect(label: str, name: str, rows: Iterable[tuple[int, Iterable[str]]]) -
     return sheet
 
 
-def _text_sheet(file: File) -> Sheet:
+def _text_sheet(file: File, encoding: str | None) -> Sheet:
     with file.path.open("rb") as stream:
-        head = _decode(stream.read(4096))[0]
+        head = decode(stream.read(4096), encoding)[0]
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > len(head) / 100:
         raise InputError(
             f"{file.label} is not a kind of file that gridspi reads, or is damaged; "
-            "pass NetCDF, HDF5, GRIB, Zarr, ZIP, xlsx or a text table"
+            "pass NetCDF, HDF5, GRIB, Zarr, GeoTIFF, ZIP, a workbook or a text table"
         )
     if (size := file.path.stat().st_size) > MOST_BYTES:
         raise InputError(
             f"{file.label} is {size / 2**20:,.0f} MB, over the limit of {MOST_BYTES // 2**20} MB "
             "for a table; split it by station, or convert it to NetCDF"
         )
-    text, note = _decode(file.path.read_bytes())
+    text, note = decode(file.path.read_bytes(), encoding)
     text = text if text.isascii() and "\0" not in text else text.translate(_PLAIN)
-    mark = _delimiter(text)
+    name = PurePath(file.label).stem
     lines: Iterable[str] = io.StringIO(text, newline=None)
+    if ghcn_daily.is_dly(text):
+        return _collect(file.label, name, ghcn_daily.dly_rows(lines))
+    mark = _delimiter(text)
     if mark == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     try:
-        sheet = _collect(
-            file.label, PurePath(file.label).stem, ((reader.line_num, r) for r in reader)
-        )
+        sheet = _collect(file.label, name, ((reader.line_num, row) for row in reader))
     except csv.Error as error:
         raise InputError(
             f"line {reader.line_num} of {file.label} cannot be read ({error}); "
             "look for a quote that is never closed, or check that the file is a table"
         ) from error
-    return sheet._replace(spaced=mark == " ", ends_abruptly=text[-1:] not in "\r\n", note=note)
+    return sheet._replace(mark=mark, ends_abruptly=text[-1:] not in "\r\n", note=note)
 
 
 def _cell_text(value: object) -> str:
@@ -141,24 +123,39 @@ def _cell_text(value: object) -> str:
     return "" if value is None else str(value).translate(_PLAIN)
 
 
-def _workbook_sheets(file: File) -> Iterator[Sheet]:
+def _pages(stream: BinaryIO, kind: str) -> dict[str, Iterable[Iterable[object]]]:
+    """Each sheet's rows of values, by its name."""
+    if kind != "xlsx":
+        from python_calamine import CalamineWorkbook
+
+        old = CalamineWorkbook.from_filelike(stream)
+        return {
+            x: old.get_sheet_by_name(x).to_python(skip_empty_area=False) for x in old.sheet_names
+        }
+    # Calamine holds a sheet as one block, so a stray cell in a far corner would fill the memory.
     import openpyxl
 
-    size = sum(member.file_size for member in archives.zip_members(file.path))
-    archives.check_unpacked_size(file.path, size, _MOST_WORKBOOK_BYTES)
+    pages = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
+    for page in pages:
+        page.reset_dimensions()  # some programs state them wrongly
+    return {page.title: page.iter_rows(values_only=True) for page in pages}
+
+
+def _workbook_sheets(file: File) -> Iterator[Sheet]:
+    if file.kind != "xls":
+        size = sum(member.file_size for member in archives.zip_members(file.path))
+        archives.check_unpacked_size(file.path, size, _MOST_WORKBOOK_BYTES)
     try:
         with file.path.open("rb") as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they are about styles
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            for page in book.worksheets:
-                page.reset_dimensions()  # some programs state them wrongly
-                rows = (map(_cell_text, row) for row in page.iter_rows(values_only=True))
-                many = len(book.worksheets) > 1
-                label = f"sheet {page.title!r} of {file.label}" if many else file.label
-                yield _collect(label, page.title, enumerate(rows, start=1))
+            pages = _pages(stream, file.kind)
+            for name, page in pages.items():
+                label = f"sheet {name!r} of {file.label}" if len(pages) > 1 else file.label
+                rows = (map(_cell_text, row) for row in page)
+                yield _collect(label, name, enumerate(rows, start=1))
     except InputError:
         raise
-    except Exception as error:  # openpyxl passes on those of the ZIP and XML libraries
+    except Exception as error:  # each library has its own kinds, and passes on others
         raise archives.damaged(file.label, error) from error
 
 
@@ -177,8 +174,8 @@ def _dataframe_sheet(file: File) -> Sheet:
     return _collect(file.label, "", enumerate(rows))
 
 
-def read_sheets(file: File) -> list[Sheet]:
+def read_sheets(file: File, encoding: str | None) -> list[Sheet]:
     """A workbook's sheets, or the one of a text file or DataFrame."""
-    if file.kind == "xlsx":
-        return list(_workbook_sheets(file))
-    return [_dataframe_sheet(file) if file.kind == "dataframe" else _text_sheet(file)]
+    if file.kind == "text":
+        return [_text_sheet(file, encoding)]
+    return [_dataframe_sheet(file)] if file.kind == "dataframe" else list(_workbook_sheets(file))

@@ -1,6 +1,8 @@
 """Records from one or more tables as a (time, station) Dataset."""
 
+import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,30 +11,58 @@ from ...errors import InputError, listed, warn
 from ...geography.coordinates import ATTRIBUTES
 from ...periods import calendars
 from ..files.discovery import File
+from ..interpretation.quantities import QUANTITIES
+from ..interpretation.units import temperature_unit, water_unit
 from ..interpretation.variable_names import not_found
 from ..options import EVERY_COLUMN, ReadOptions
+from ..stored.station_names import folded_name
+from ..unused import leave_out
 from .columns import Column, read_numbers
 from .header import NoTableError, find_table
 from .records import Records, records_of
-from .sheets import MOST_CELLS, read_sheets
+from .sheets import MOST_CELLS, Sheet, read_sheets
+from .station_lists import Places, listed_places, station_key
+
+# What the DWD packs beside its tables.
+_METADATA = r"\bmetadaten_"
 
 
-def _file_records(file: File, options: ReadOptions, names: list[str]) -> list[Records]:
-    """A file's records. Its columns' names are added to `names`."""
-    sheets, by_sheet, refusals = read_sheets(file), {}, []
+class _Gathered(NamedTuple):
+    """What the files hold beside their records."""
+
+    names: list[str]
+    places: Places
+
+
+def _sheet_records(sheet: Sheet, options: ReadOptions, gathered: _Gathered) -> list[Records]:
+    """A sheet with none is a NoTableError."""
+    table = find_table(sheet, options)
+    gathered.names.extend(table.names)
+    if records := records_of(table, options):
+        return records
+    wanted = (pair for pair in options.variables.items() if pair[1] and pair[1] != EVERY_COLUMN)
+    raise NoTableError(str(not_found(*next(wanted, ("pr", None)), table.names, sheet.label)))
+
+
+def _file_records(file: File, options: ReadOptions, gathered: _Gathered) -> list[Records]:
+    by_sheet, refusals = {}, []
+    is_metadata = file.optional and re.search(_METADATA, file.label.lower())
+    sheets = read_sheets(file, options.encoding)
     for sheet in sheets:
         try:
-            table = find_table(sheet, options.date_column)
+            if is_metadata:
+                raise NoTableError
+            by_sheet[sheet.name] = _sheet_records(sheet, options, gathered)
         except NoTableError as refusal:
-            refusals.append(InputError(str(refusal)))
-            continue
-        names += table.names
-        if own := records_of(table, options):
-            by_sheet[sheet.name] = own
-        else:
-            wanted = (pair for pair in options.variables.items() if pair[1])
-            refusals.append(not_found(*next(wanted, ("pr", None)), table.names, sheet.label))
-    if not by_sheet and not file.optional:
+            places = listed_places(sheet.rows)
+            gathered.places.update(places)
+            if not places:
+                refusals.append(InputError(str(refusal)))
+                leave_out(sheet.label, "not a table of precipitation, temperature or PET")
+    # A line or two of text under a data file's name is what a failed download leaves.
+    is_stub = file.label.lower().endswith((".csv", ".dly")) and len(sheets[0].rows) < 2
+    is_misnamed = file.kind == "text" and file.has_binary_name
+    if not by_sheet and refusals and (not file.optional or is_stub or is_misnamed):
         raise refusals[-1]
     if by_sheet and refusals:
         warn(f"of {file.label}, only the sheets {listed(by_sheet)} hold a table that is read")
@@ -65,9 +95,9 @@ def _stations(every: Sequence[Records]) -> tuple[list[str], list[np.ndarray]]:
     for records in every:
         column = _station_column(records)
         for text in column.texts:
-            if places.setdefault(text.casefold(), len(places)) == len(labels):
+            if places.setdefault(folded_name(text), len(places)) == len(labels):
                 labels.append(text)
-        codes.append(np.array([places[text.casefold()] for text in column.texts])[column.codes])
+        codes.append(np.array([places[folded_name(text)] for text in column.texts])[column.codes])
     if len(labels) > 1 and "" in labels:
         raise InputError("some tables name their stations and some do not; add a 'station' column")
     return labels, codes
@@ -91,7 +121,9 @@ def _days(every: Sequence[Records], stations: list[np.ndarray]) -> tuple[list[np
         )
     if True in monthly:
         return starts, True
-    return [day + hourly * r.dates.clock for day, r in zip(days, every, strict=True)], False
+    return [
+        day + (r.dates.clock if hourly else 0) for day, r in zip(days, every, strict=True)
+    ], False
 
 
 def _fill(grid: np.ndarray, cells: np.ndarray, records: Records) -> None:
@@ -106,37 +138,60 @@ def _fill(grid: np.ndarray, cells: np.ndarray, records: Records) -> None:
         raise InputError(
             f"{records.column.at(rows[first])} is a conflicting duplicate: {records.column.name!r} "
             f"is {values[first]:g}, and {other[first]:g} elsewhere for the same date; remove "
-            "one, or if they are different stations, name them in a column 'station'"
+            "one, or if they are different stations, name their column with --station-column"
         )
 
 
+def _listed_degrees(
+    every: Sequence[Records], codes: list[np.ndarray], labels: list[str], places: Places, axis: str
+) -> np.ndarray:
+    """From lists of stations, and from the titles of a table that has one station."""
+    degrees = np.array([places.get(station_key(x), {}).get(axis, np.nan) for x in labels])
+    for records, stations in zip(every, codes, strict=True):
+        members = np.unique(stations if records.places else stations[:0])
+        is_alone = len(members) == 1 and not (records.wide and len(labels) > 1)
+        for station in members:
+            place = records.places.get(station_key(labels[station]))
+            place = place or (records.places.get("") if is_alone else None)
+            degrees[station] = (place or {}).get(axis, degrees[station])
+    return degrees
+
+
 def _station_coordinates(
-    every: Sequence[Records], codes: list[np.ndarray], labels: list[str]
+    every: Sequence[Records], codes: list[np.ndarray], labels: list[str], places: Places
 ) -> dict[str, xr.Variable]:
+    def columns(key: str) -> list[tuple[Column, np.ndarray]]:
+        return [(r.keys[key], c) for r, c in zip(every, codes, strict=True) if key in r.keys]
+
     coords = {}
-    for key in ("lat", "lon", "name"):
-        own = [(r.keys[key], c) for r, c in zip(every, codes, strict=True) if key in r.keys]
-        values = np.full(len(labels), "" if key == "name" else np.nan, object)
-        for column, stations in own:
-            if key == "name":
-                values[stations] = np.array(column.texts, object)[column.codes]
-                continue
+    for axis in ("lat", "lon"):
+        values = _listed_degrees(every, codes, labels, places, axis)
+        for column, stations in columns(axis):
             degrees = read_numbers(column)
             known = ~np.isnan(degrees)
             values[stations[known]] = degrees[known]
             # A station may move a little, but not to another latitude.
-            if (moved := np.abs(values[stations].astype(float) - degrees) > 0.5).any():
+            if (moved := np.abs(values[stations] - degrees) > 0.5).any():
                 problem = "differs from the station's other rows; give each place its own station"
                 raise column.fault(column.codes[moved.argmax()], problem)
-        if own:
-            kind = str if key == "name" else float
-            coords[key] = xr.Variable("station", values.astype(kind), ATTRIBUTES.get(key))
+        if columns(axis) or not np.isnan(values).all():
+            coords[axis] = xr.Variable("station", values, ATTRIBUTES[axis])
+    names = np.full(len(labels), "", object)
+    for column, stations in columns("name"):
+        names[stations] = np.array(column.texts, object)[column.codes]
+        coords["name"] = xr.Variable("station", names.astype(str))
     return coords
 
 
-def _variable(role: str, own: Sequence[Records], grid: np.ndarray) -> xr.Variable:
-    if len(units := {records.units.lower(): records.units for records in own}) > 1:
-        raise InputError(f"{role} is in {listed(units)} in different columns; use one unit for all")
+def _variable(
+    role: str, own: Sequence[Records], grid: np.ndarray, options: ReadOptions
+) -> xr.Variable:
+    read = water_unit if QUANTITIES[role].is_water else temperature_unit
+    units = {read(records.units) or records.units: records.units for records in own}
+    if len(units) > 1 and role not in options.units:
+        raise InputError(
+            f"{role} is in {listed(units.values())} in different columns; use one unit for all"
+        )
     notes = dict.fromkeys(note for records in own for note in records.notes if note)
     attributes = {
         "column": listed(dict.fromkeys(records.column.name for records in own), 3),
@@ -148,8 +203,8 @@ def _variable(role: str, own: Sequence[Records], grid: np.ndarray) -> xr.Variabl
 
 def read_tables(files: Sequence[File], options: ReadOptions) -> xr.Dataset:
     """The tables as a Dataset with a numeric time axis, whose variables are named by role."""
-    names: list[str] = []
-    every = [records for file in files for records in _file_records(file, options, names)]
+    names, places = gathered = _Gathered([], {})
+    every = [records for file in files for records in _file_records(file, options, gathered)]
     where, roles = listed((file.label for file in files), 3), {records.role for records in every}
     for role, wanted in options.variables.items():
         if wanted and role not in roles:
@@ -158,10 +213,10 @@ def read_tables(files: Sequence[File], options: ReadOptions) -> xr.Dataset:
         raise not_found("pr", None, names, where)
     labels, stations = _stations(every)
     days, monthly = _days(every, stations)
-    if len(own_calendars := {records.dates.calendar for records in every}) > 1 and monthly:
+    if len(calendars_used := {records.dates.calendar for records in every}) > 1 and monthly:
         raise InputError(f"{where} mix Solar Hijri and Gregorian months; pass tables of one kind")
     calendar = every[0].dates.calendar
-    if not monthly and calendars.PERSIAN in own_calendars:
+    if not monthly and calendars.PERSIAN in calendars_used:
         calendar = calendars.STANDARD
     time = np.unique(np.concatenate(days))
     if len(time) * len(labels) > 2 * MOST_CELLS:
@@ -179,13 +234,13 @@ def read_tables(files: Sequence[File], options: ReadOptions) -> xr.Dataset:
     axis = {"units": calendars.EPOCH, "calendar": calendar, "bounds": "time_bounds"}
     dataset = xr.Dataset(
         {
-            role: _variable(role, [r for r in every if r.role == role], grids[role])
+            role: _variable(role, [r for r in every if r.role == role], grids[role], options)
             for role in roles
         },
         {
             "time": ("time", time, axis),
             "station": labels,
-            **_station_coordinates(every, stations, labels),
+            **_station_coordinates(every, stations, labels, places),
         },
     )
     if monthly:

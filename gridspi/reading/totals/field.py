@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,22 +10,17 @@ import numpy as np
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...periods import calendars
 from ...periods.step import MONTH
-from ..interpretation.decision import Meaning
-from ..interpretation.providers import OTHER
+from ..interpretation.meaning import Meaning
+from ..interpretation.quantities import OTHER
 from ..interpretation.units import TemperatureUnit, WaterUnit
 from ..screening import impossible_values
-from ..stored.cadence import MINUTE, MONTHLY
+from ..stored.lengths import DAILY, MINUTE
 from ..stored.variable import Cells, StoredVariable
 from .timetable import Timetable
 
-# In mm a step, for monthly and for finer steps. The records are 9,300 a month and 1,825 a day.
-_WATER_LIMITS = {
-    "pr": (impossible_values.Limits(-0.05, 9_500.0), impossible_values.Limits(-0.05, 2_000.0)),
-    "pet": (impossible_values.Limits(-200.0, 1_500.0), impossible_values.Limits(-30.0, 100.0)),
-}
 # A month's total below this many mm is what rounding leaves of zero.
 _NOISE = 1e-4
 BATCH_VALUES = 2**21
@@ -42,6 +37,14 @@ class Field:
     steps: Timetable
     calendar: str
     allow_missing_days: int
+    # Whether it was small enough to be read and checked whole, so that its cube is in memory.
+    is_screened: bool = False
+    doubtful_months: np.ndarray = field(default_factory=lambda: np.array([], np.int64))
+
+    @property
+    def all_cells(self) -> Cells:
+        """Every cell, for `read`."""
+        return [np.arange(size) for size in self.parts[0].space.sizes.values()]
 
     @cached_property
     def dtype(self) -> np.dtype[Any]:
@@ -56,40 +59,54 @@ class Field:
     def whole_months(self) -> np.ndarray:
         """The months whose steps cover enough of their days."""
         months, places = np.unique(self.steps.kept["month"], return_inverse=True)
-        lacking = calendars.month_lengths(months, self.calendar) - np.bincount(
-            places, self.steps.kept["days"]
-        )
+        covered = np.bincount(places, self.steps.kept["days"])
+        lacking = calendars.month_lengths(months, self.calendar) - covered
         return months[lacking <= self.allow_missing_days + MINUTE]
 
-    def converted(self, steps: np.ndarray, cells: Cells, *, strict: bool = False) -> np.ndarray:
-        """Timetable of one part, in mm or °C. If `strict`, many impossible values are an error."""
+    def _before(self, steps: np.ndarray, cells: Cells) -> np.ndarray:
+        """The stored values one step earlier, which may lie in another part; NaN after a gap."""
+        every = np.concatenate([self.steps.spill, self.steps.kept])
+        earlier = every[np.searchsorted(every["slot"], steps["slot"]) - 1]
+        values = np.full((len(steps), *map(len, cells)), np.nan)
+        follows_on = earlier["slot"] == steps["slot"] - 1
+        for number in np.unique(earlier["part"][follows_on]):
+            rows = follows_on & (earlier["part"] == number)
+            values[rows] = self.parts[number].read(earlier["index"][rows], cells)
+        return values
+
+    def converted(self, steps: np.ndarray, cells: Cells) -> np.ndarray:
+        """Steps of one part, in mm or °C."""
         part, meaning = self.parts[steps["part"][0]], self.meanings[steps["part"][0]]
         raw = part.read(steps["index"], cells)
+        if meaning.valid_range is not None:
+            is_invalid = (raw < meaning.valid_range[0]) | (raw > meaning.valid_range[1])
+            if is_invalid.any():
+                warn(f"{part} has values outside its own valid range; they are taken as missing")
+                raw = np.where(is_invalid, np.nan, raw)
+        is_fill = impossible_values.equal_to_any(raw, meaning.fills) if meaning.fills else None
+        if meaning.since == "start":
+            raw = raw - self._before(steps, cells)
         gain = steps["gain"].reshape(-1, *(1 for _ in cells))
         with np.errstate(over="ignore"):
             values = np.multiply(raw, gain, out=np.empty(raw.shape, self.dtype), casting="unsafe")
-        limits = impossible_values.TEMPERATURE
         if self.role == OTHER:
             return values
         if isinstance(meaning.unit, TemperatureUnit):
             np.add(values, np.float64(meaning.unit.offset), out=values, casting="unsafe")
         else:
-            limits = _WATER_LIMITS[self.role][self.cadence != MONTHLY]
             if part.quantum:
                 values[(raw > -1.5 * part.quantum) & (raw < 0.501 * part.quantum)] = 0.0
-            if self.cadence != MONTHLY:
+            if self.cadence <= DAILY:
                 # No day has been reported with just this much rain, except to mean "missing".
                 values[(raw == 999) | (raw == raw.dtype.type(999.9))] = np.inf
-        remedy = (
-            f"state the true one with {part.how_to_state(self.role, 'UNIT')}" if strict else None
-        )
-        values = impossible_values.blank_impossible(
-            raw, values, limits, f"{part} ({meaning.text})", remedy
-        )
+        if is_fill is not None:
+            values[is_fill] = np.inf
+        limits = impossible_values.limits_of(self.role, self.cadence)
+        values = impossible_values.blank_impossible(values, limits, f"{part} ({meaning.text})")
         return np.maximum(values, 0, out=values) if self.role == "pr" else values
 
     def _runs(self, steps: np.ndarray, cells: Cells) -> Iterator[np.ndarray]:
-        """Timetable in batches that each lie in one part and fit in memory."""
+        """Steps in batches that each lie in one part and fit in memory."""
         orders = self.parts[0].space.orders.values()
         box = math.prod(int(np.ptp(order[c])) + 1 for order, c in zip(orders, cells, strict=True))
         for run in np.split(steps, np.flatnonzero(np.diff(steps["part"])) + 1):
@@ -119,7 +136,7 @@ class Field:
         return values
 
     def _reduced(self, steps: np.ndarray, months: np.ndarray, cells: Cells) -> np.ndarray:
-        """Timetable summed or averaged to months. Allowed gaps count as the rest of their month."""
+        """Steps summed or averaged to months. Allowed gaps count as the rest of their month."""
         result = np.full((len(months), *map(len, cells)), np.nan, self.dtype)
         lengths = calendars.month_lengths(months, self.calendar)
         is_water, last_slots = isinstance(self.meanings[0].unit, WaterUnit), {}
@@ -127,7 +144,8 @@ class Field:
             last_slots[step["month"]] = step["slot"]
         total, covered = np.zeros((2, *result.shape[1:]))
         for run in self._runs(steps, cells):
-            values, starts = self.merged(run, cells), np.flatnonzero(np.diff(run["month"])) + 1
+            values = self.merged(run, cells)
+            starts = np.flatnonzero((np.diff(run["month"]) != 0) | (np.diff(run["days"]) != 0)) + 1
             for own, piece in zip(np.split(run, starts), np.split(values, starts), strict=True):
                 month, days = own["month"][0], own["days"][0]
                 total += np.nansum(piece, axis=0, dtype=np.float64) * (1.0 if is_water else days)
@@ -174,8 +192,8 @@ class LazyTotals(BackendArray):
         rows, *cells = map(np.atleast_1d, chosen)
         months, places = np.unique(self.months[rows], return_inverse=True)
         values = self.fields[0].read(months, cells)
-        for field in self.fields[1:]:
-            values += field.read(months, cells)
+        for other in self.fields[1:]:
+            values += other.read(months, cells)
         if len(self.fields) > 1:
             values /= len(self.fields)
         return (values if np.array_equal(places, range(len(rows))) else values[places]).reshape(

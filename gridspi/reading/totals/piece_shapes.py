@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping
 
-from ..stored.cadence import MONTHLY
+from ..stored.lengths import MONTHLY
 from .field import Field
 
 

@@ -17,6 +17,12 @@ EVENTS_NAME, AREAS_NAME, FLOODS_NAME = "events.csv", "areas.csv", "floods.csv"
 REGION_NAME, PROVINCES_NAME = "region.geojson", "provinces.geojson"
 CONFIG_NAME, MAPS_NAME = "run.toml", "maps"
 UNFINISHED = ".unfinished"
+RESULT_NAMES = (
+    *INDICES_NAMES,
+    *(f"{key}.nc" for key in TITLES if key != INDICES),
+    *(f"{key}.csv" for key in TITLES if key != FIT),
+    *(EVENTS_NAME, AREAS_NAME, FLOODS_NAME, REGION_NAME, PROVINCES_NAME, CONFIG_NAME),
+)
 
 
 def bulletin_name(language: str) -> str:
