@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import gridspi
+from gridspi.errors import collect_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*lacks", "ignore::xarray.SerializationWarning")
 
@@ -156,3 +157,29 @@ def test_stations_in_netcdf(real):
     assert np.mean(climate.pr.values == 0) / climate.pr.notnull().values.mean() == pytest.approx(
         0.29, abs=0.01
     )
+
+
+@pytest.mark.parametrize("factor", [30, 1 / 30])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cubes/cru_iberia_1981-2010.nc",
+        "cubes/cru_nw_europe_1991-2020.nc",
+        "cubes/era5land_sierra_leone_1990-2025.nc",
+        "cubes/era5_vietnam_2005-2024.zip",
+        "stations/iran_77_stations_1951-2018.nc",
+    ],
+)
+def test_rain_that_is_30_times_off_is_doubted(real, name, factor, tmp_path):
+    paths = [real / name]
+    if name.endswith(".zip"):
+        zipfile.ZipFile(paths[0]).extractall(tmp_path)
+        paths = tmp_path.rglob("*.nc")
+    pairs = (
+        (d, key) for d in map(xr.load_dataset, paths) for key in ("pre", "tp", "pr") if key in d
+    )
+    data, key = next(pairs)
+    data[key] = data[key].copy(data=data[key].values * factor)
+    with collect_warnings() as warnings:
+        gridspi.open_climate(data)
+    assert "is usual here" in warnings[0]

@@ -91,7 +91,9 @@ def evidence_of(part: StoredVariable, cadence: float, stated: str | None) -> Evi
         is_on_first_days=is_on_first_days,
         statistic=_statistic(part),
         says_daily=says(providers.SAYS_DAILY),
-        says_cumulative=says(providers.SAYS_CUMULATIVE),
+        says_cumulative=bool(
+            re.search(providers.SAYS_CUMULATIVE, f"{part.name.lower()} {part.marks}")
+        ),
         is_monthly_means=says(providers.MONTHLY_MEANS),
         is_accumulation=says("grib_steptype=accum"),
         is_as_downloaded=says(providers.AS_DOWNLOADED),

@@ -90,6 +90,7 @@ def _rainless(months: np.ndarray, region: RegionalMonths, means: np.ndarray) -> 
     is_wet = (floor > _WET) & (zero_years <= np.maximum(1, 0.1 * years))
     if is_wet.sum() < MONTH.slots:
         return
+    is_nearly_dry = ~is_zero & (region.highest < 0.1 * _by_slot(months, means, ~is_zero, 0.5))
     for run in _runs(is_zero):
         run = run[is_wet[run]]
         others = np.setdiff1d(np.flatnonzero(is_wet), run)
@@ -97,7 +98,10 @@ def _rainless(months: np.ndarray, region: RegionalMonths, means: np.ndarray) -> 
             continue
         # Were the cells independent, the chance of all being dry would be this.
         dry_share = (region.zeros[others].sum() + 0.5) / (region.cells[others].sum() + 1)
-        if dry_share ** region.cells[run].sum() * is_wet.sum() < _FALSE_ALARMS:
+        chance = dry_share ** region.cells[run].sum()
+        # They are not, and months that were nearly dry in every cell show how far.
+        chance = max(chance, np.mean(is_nearly_dry[others]) ** len(run))
+        if chance * is_wet.sum() < _FALSE_ALARMS:
             is_certain = region.cells[run].min() >= _FEW_CELLS and floor[run].min() > _SURELY_WET
             problem = (
                 f"is 0 everywhere in {{}}, when even a dry year has {rounded(floor[run].mean())} "
@@ -140,21 +144,22 @@ def _jumps(months: np.ndarray, ratios: np.ndarray) -> Iterator[Oddity]:
             # Dry months come in spells, so a month counts as half a trial.
             if typical > _JUMP and chance ** (len(run) / 2) * len(months) < _FALSE_ALARMS:
                 level = f"{rounded(typical)} times" if is_high else f"1/{rounded(typical)} of"
-                problem = (
-                    f"has {level if typical < 1e8 else 'none of'} its normal throughout {{}}, as "
-                    "where files in different units meet"
-                )
+                problem = f"has {level} its normal throughout {{}}, as if in another unit"
+                if typical > 1e8:
+                    problem = "has no rain in {}, as if zeros stood for missing months"
                 yield Oddity(np.arange(months[run[0]], months[run[-1]] + 1), problem)
 
 
 def _ends(months: np.ndarray, ratios: np.ndarray, first: int, last: int) -> Iterator[Oddity]:
     """A first month, or the last few, far beyond all the others."""
+    if len(months) < MONTH.slots:
+        return
     stretches = [np.arange(len(months))[-count:] for count in (5, 4, 3, 2, 1) if months[-1] == last]
     stretches += [np.array([0])] if months[0] == first else []
     is_reported = np.zeros(len(months), bool)
     for stretch in stretches:
         odd, others = ratios[stretch], np.delete(ratios, stretch)
-        if odd.max() < min(1 / _JUMP, others.min() / 2):
+        if odd.max() < min(1 / _OFF, others.min() / 2):
             problem = (
                 f"has {odd.mean():.0%} of its normal in {{}}, as a month that lacks most of its "
                 "days would, or one in another unit"
@@ -190,5 +195,7 @@ def odd_months(months: np.ndarray, region: RegionalMonths, is_rain: bool) -> lis
     jumps = list(_jumps(months[is_judged], ratios))
     # One gauge may have any month, but a region's mean is steadier.
     if not jumps and region.cells.max() >= _FEW_CELLS:
-        jumps += _ends(months[is_judged], ratios, months[0], months[-1])
+        # A month of the dry season may have next to nothing.
+        is_rainy = normals[is_judged] > 0.4 * np.mean(normals[is_sound])
+        jumps += _ends(months[is_judged][is_rainy], ratios[is_rainy], months[0], months[-1])
     return oddities + jumps

@@ -18,8 +18,9 @@ TOLERATED_MISFIT = 2.0
 
 _YEAR = MONTH.slots * AVERAGE_MONTH
 _MOST_OF_A_YEAR, _WETTEST_SEASON = 10, 5.0
-# Deserts get their rain in a few months. Rain that comes every month is at least this, in mm.
-_STEADY_RAIN, _STEADY_RAIN_IN_DESERTS, _ANY_RAIN = 100.0, 20.0, 1.0
+# Deserts get their rain in a few months, so rain is steady if its wettest tenth of months holds
+# under this share. It is then at least a quarter of its zone's median, or 100 mm a year anywhere.
+_STEADY_SHARE, _STEADY_RAIN, _ANY_RAIN = 0.45, 100.0, 1.0
 _POLAR = -15.0
 _LEAST_EVAPORATION, _MOST_EVAPORATION = 200.0, 3_000.0
 # A station may lie far above its zone, and a day's extremes lie beyond its mean.
@@ -50,7 +51,7 @@ class Level(NamedTuple):
             return _LEAST_EVAPORATION if self.is_placed and not is_polar else 0.0, _MOST_EVAPORATION
         least = _ANY_RAIN
         if self.is_steady and not is_polar:
-            least = _STEADY_RAIN_IN_DESERTS if self.is_placed else _STEADY_RAIN
+            least = min(float(self.usual.median) / 4, _STEADY_RAIN)
         return max(float(self.usual.driest), least), float(self.usual.wettest)
 
     def misfit(self, unit: WaterUnit, role: str) -> float:
@@ -79,6 +80,15 @@ def _amounts(sample: Sample, meaning: Meaning, cadence: float) -> tuple[Sample, 
     ), AVERAGE_MONTH if cadence == MONTHLY else cadence
 
 
+def _is_steady(values: np.ndarray, months: np.ndarray, step_days: float) -> bool:
+    starts = np.flatnonzero(np.diff(months, prepend=months[0] - 1))
+    if len(months) * step_days < 20 * len(starts):
+        return False  # too little of each month was sampled
+    totals = np.sort(np.add.reduceat(np.abs(np.nan_to_num(values)), starts), axis=0)
+    wettest = totals[-math.ceil(len(starts) / 10) :].sum(axis=0)
+    return bool(np.mean(wettest < _STEADY_SHARE * totals.sum(axis=0)) > 0.5)
+
+
 def level_of(sample: Sample, meaning: Meaning, cadence: float) -> Level | None:
     """None if the sample holds too little to tell."""
     (values, days, lat, lon), step_days = _amounts(sample, meaning, cadence)
@@ -96,14 +106,13 @@ def level_of(sample: Sample, meaning: Meaning, cadence: float) -> Level | None:
     slots = MONTH.slot_of(months.astype(np.int64))
     counts = np.bincount(slots)
     by_slot = np.bincount(slots, np.nanmean(values, axis=1))[counts > 0] / counts[counts > 0]
-    typical = np.abs(values) > 0.5 * np.nanmean(np.abs(values), axis=0)
     return Level(
         mean=float(by_slot.mean()),
         step_days=step_days,
         usual=Usual(*(float(np.mean(np.asarray(bound)[cells])) for bound in usual)),
         is_placed=bool(is_placed[cells].any()),
         calendar_months=len(by_slot),
-        is_steady=cadence == MONTHLY and typical.sum() > 0.55 * np.isfinite(values).sum(),
+        is_steady=_is_steady(values, months, step_days),
         slack=1.0 if covered >= 300 or cadence == MONTHLY else 2.0,
     )
 
@@ -114,8 +123,6 @@ def _slips(unit: WaterUnit, cadence: float) -> list[tuple[WaterUnit, str]]:
     if isinstance(unit.per, str):
         if cadence == MONTHLY:
             slips.append((unit._replace(per=DAY), "are these daily means"))
-        if cadence >= DAILY:
-            slips.append((unit._replace(per=HOUR), "are these hourly means"))
     else:
         slips.append((unit._replace(per="step"), "are these totals, and not rates"))
         if cadence == MONTHLY:
@@ -128,6 +135,8 @@ def _slips(unit: WaterUnit, cadence: float) -> list[tuple[WaterUnit, str]]:
     else:
         slips.append((unit._replace(millimetres=1.0), "are they in mm already"))
         slips.append((WaterUnit(1.0, "step"), "are they totals in mm already"))
+    if not unit.is_rate and cadence >= DAILY:
+        slips.append((unit._replace(per=HOUR), "are these hourly means"))
     return slips
 
 

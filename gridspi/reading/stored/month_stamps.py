@@ -1,4 +1,4 @@
-"""Which month a stamp at midnight on the 1st stands for, once its bounds are lost."""
+"""What monthly stamps still tell, once their bounds are lost."""
 
 from dataclasses import replace
 
@@ -7,15 +7,32 @@ import numpy as np
 from ...errors import warn
 from ...periods import calendars
 from ...periods.step import MONTH
+from ..interpretation.history import REDUCTIONS
 from .variable import StoredVariable
 
 
+def _with_short_ends(part: StoredVariable) -> StoredVariable:
+    """CDO stamps a month in the middle of the days that it had, so one that lacks days is off."""
+    days, calendar = part.stamps.days, part.stamps.calendar
+    months = calendars.months_of(days, calendar)
+    bounds = np.stack([calendars.month_starts(months + n, calendar) for n in (0, 1)], axis=1)
+    off_middle = days + 0.5 - bounds.mean(axis=1)
+    is_off = np.abs(off_middle) > 1.1
+    if len(days) < 4 or is_off[1:-1].any() or not is_off.any():
+        return part
+    shortfalls = np.where(is_off, 2 * off_middle, 0)[:, None]
+    bounds = bounds + np.hstack([np.maximum(shortfalls, 0), np.minimum(shortfalls, 0)])
+    return replace(part, stamps=part.stamps._replace(bounds=bounds))
+
+
 def with_months_settled(parts: list[StoredVariable]) -> list[StoredVariable]:
-    """Monthly parts, moved back if they are a model's that stamps each month at its end."""
+    """Monthly parts, with any months that were cut short or are stamped at their end put right."""
     first = parts[0]
     is_model = first.provider.stamps_months_at_end
     if any(part.stamps.bounds is not None for part in parts):
         return parts
+    if any(operation.kind in REDUCTIONS for operation in first.operations):
+        return list(map(_with_short_ends, parts))
     if not (is_model or first.stamps.has_lost_bounds):
         return parts
     days, calendar = np.concatenate([part.stamps.days for part in parts]), first.stamps.calendar

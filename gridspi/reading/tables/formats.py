@@ -167,7 +167,7 @@ FORMATS = (
         r"^estacaocodigo,nivelconsistencia,.*chuva01",
         role="pr",
         date_format="%d/%m/%Y",
-        precedence="nivelconsistencia",
+        precedence="nivel consistencia",
     ),
     Format(
         "NASA POWER",

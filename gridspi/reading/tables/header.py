@@ -16,7 +16,7 @@ from .sheets import Sheet
 from .vocabulary import SUMMARIES, key_of, month_number, spoken
 
 _MOST_TITLE_ROWS, _MOST_FOOTER_ROWS = 200, 20
-_TIME_KEYS = ("date", "year", "water_year", "month")
+_TIME_KEYS = ("date", "year", "water_year", "month", "day")
 _REMARK = re.compile(r"#( |$)|----|====")
 UNNAMED = "value"
 _HEADERLESS = {
@@ -100,9 +100,7 @@ def _is_header(row: tuple[str, ...], date_column: str | None) -> bool:
     if any(map(is_date, row[:60])) or _is_unit_row(row, 0.49):
         return False
     named = {date_column, *(date_column or "").split(",")} - {""}
-    return any(
-        key_of(x) in (*_TIME_KEYS, "day") or (x in named and not x.isdigit()) for x in row[:60]
-    )
+    return any(key_of(x) in _TIME_KEYS or (x in named and not x.isdigit()) for x in row[:60])
 
 
 def _locate(sheet: Sheet, date_column: str | None) -> tuple[int | None, int]:
@@ -137,15 +135,19 @@ def _joined_units(names: list[str]) -> list[str]:
     return re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(names).removeprefix("# "))
 
 
-def _without_footer(sheet: Sheet, body: list[int], time: int, has_summaries: bool) -> list[int]:
-    def is_note(place: int) -> bool:
+def _without_footer(
+    sheet: Sheet, body: list[int], time_places: list[int], has_summaries: bool
+) -> list[int]:
+    def times(place: int) -> list[str]:
         row = sheet.rows[place]
-        cell = row[time] if time < len(row) else ""
-        return not is_date(cell) and not cell[:1].isdigit() and not month_number(cell)
+        cells = [row[column] for column in time_places if column < len(row) and row[column]]
+        return cells if has_summaries else cells[:1]
+
+    def is_note(place: int) -> bool:
+        return not any(is_date(x) or x[:1].isdigit() or month_number(x) for x in times(place))
 
     def is_summary(place: int) -> bool:
-        cells = sheet.rows[place][: time + 3]
-        return any(cell[:1].isalpha() and re.fullmatch(SUMMARIES, spoken(cell)) for cell in cells)
+        return any(re.fullmatch(SUMMARIES, spoken(cell)) for cell in times(place))
 
     end = len(body)
     while end > max(len(body) - _MOST_FOOTER_ROWS, 1) and is_note(body[end - 1]):
@@ -228,8 +230,11 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
         raise NoTableError(f"{sheet.label} has a header and no data below it; pass the whole table")
     table = Table(sheet, sheet.rows[: start if header is None else header], names, body)
     if table.across != "dates":
-        is_time = [key_of(name) in _TIME_KEYS or name == options.date_column for name in names]
-        time = is_time.index(True) if any(is_time) else 0
-        table = table._replace(body=_without_footer(sheet, body, time, table.across is not None))
+        times = [
+            n for n, x in enumerate(names) if key_of(x) in _TIME_KEYS or x == options.date_column
+        ]
+        table = table._replace(
+            body=_without_footer(sheet, body, times or [0], table.across is not None)
+        )
     _check_widths(table)
     return table

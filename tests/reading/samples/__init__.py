@@ -1,0 +1,1 @@
+"""Small made-up files of the kinds that users bring."""
