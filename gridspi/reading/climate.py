@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 import numpy as np
 import xarray as xr
@@ -237,7 +238,10 @@ def read_climate(source: Source, options: ReadOptions) -> Climate:
 def chunked(cube: xr.Dataset, fields: dict[str, Field]) -> xr.Dataset:
     """A cube on dask, in chunks that are quick to read."""
     shape = piece_shape(next(iter(fields.values())), cube.sizes, _CHUNK_VALUES)
-    return cube.assign({name: cube[name].variable.chunk(shape) for name in cube.data_vars})
+    # A name of its own saves dask from hashing what is in memory.
+    return cube.assign(
+        {name: cube[name].variable.chunk(shape, name=f"{name}-{uuid4().hex}") for name in cube}
+    )
 
 
 def open_climate(

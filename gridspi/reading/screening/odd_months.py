@@ -65,10 +65,11 @@ class Oddity(NamedTuple):
     is_certain: bool = False
 
 
-def _runs(flags: np.ndarray) -> list[np.ndarray]:
+def _runs(flags: np.ndarray, shortest: int = 1) -> list[np.ndarray]:
     """The positions of each unbroken run of true flags."""
-    places = np.flatnonzero(flags)
-    return np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else []
+    starts, stops = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).T
+    is_long = stops - starts >= shortest
+    return list(map(np.arange, starts[is_long], stops[is_long]))
 
 
 def _by_slot(months: np.ndarray, means: np.ndarray, usable: np.ndarray, share: float) -> np.ndarray:
@@ -93,9 +94,10 @@ def _rainless(months: np.ndarray, region: RegionalMonths, means: np.ndarray) -> 
     is_nearly_dry = ~is_zero & (region.highest < 0.1 * _by_slot(months, means, ~is_zero, 0.5))
     for run in _runs(is_zero):
         run = run[is_wet[run]]
-        others = np.setdiff1d(np.flatnonzero(is_wet), run)
-        if not len(run) or not len(others):
+        if len(run) in (0, is_wet.sum()):
             continue
+        others = is_wet.copy()
+        others[run] = False
         # Were the cells independent, the chance of all being dry would be this.
         dry_share = (region.zeros[others].sum() + 0.5) / (region.cells[others].sum() + 1)
         chance = dry_share ** region.cells[run].sum()
@@ -132,15 +134,16 @@ def _jumps(months: np.ndarray, ratios: np.ndarray) -> Iterator[Oddity]:
     """Runs of wet months that are all far from their normal, the same way."""
     for is_high in (False, True):
         times = ratios if is_high else 1 / np.maximum(ratios, 1e-9)
-        runs = _runs(times > _OFF)
+        runs = _runs(times > _OFF, shortest=3)
         # Long runs are left out of the measure of how often weather is that far off.
         is_ordinary = np.ones(len(months), bool)
         for run in runs:
             is_ordinary[run] = len(run) < 6
         for run in runs:
             typical = float(np.median(times[run]))
-            others = np.setdiff1d(np.flatnonzero(is_ordinary), run)
-            chance = (np.count_nonzero(times[others] > _OFF) + 0.5) / (len(others) + 1)
+            others = is_ordinary.copy()
+            others[run] = False
+            chance = (np.count_nonzero(times[others] > _OFF) + 0.5) / (others.sum() + 1)
             # Dry months come in spells, so a month counts as half a trial.
             if typical > _JUMP and chance ** (len(run) / 2) * len(months) < _FALSE_ALARMS:
                 level = f"{rounded(typical)} times" if is_high else f"1/{rounded(typical)} of"

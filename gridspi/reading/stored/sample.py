@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .lengths import MONTHLY
-from .variable import StoredVariable
+from .variable import SAMPLE_VALUES, StoredVariable
 
 _STEP = np.dtype([("part", np.int32), ("index", np.int64), ("days", np.float64)])
 _MOST_DECODED_VALUES = 2**23
+_FEW_VALUES, _FEW_CELLS = 2**14, 8
 _RECENT_DAYS = 3 * 365
 _STRETCHES, _FEWEST_CELLS = 24, 1024
 
@@ -38,9 +39,11 @@ def steps_in_order(parts: Sequence[StoredVariable]) -> np.ndarray:
     return steps[np.argsort(steps["days"], kind="stable")]
 
 
-def read_sample(parts: Sequence[StoredVariable], steps: np.ndarray) -> Sample:
-    """Some of `steps_in_order`, over as many cells as are cheap to read."""
-    cells = parts[0].sample_cells(len(steps))
+def read_sample(
+    parts: Sequence[StoredVariable], steps: np.ndarray, size: int = SAMPLE_VALUES
+) -> Sample:
+    """Some of `steps_in_order`, over the cells that hold about `size` values."""
+    cells = parts[0].sample_cells(len(steps), size)
     values: np.ndarray = np.empty((len(steps), math.prod(map(len, cells))), _float_type(parts[0]))
     for number in np.unique(steps["part"]):
         rows = np.flatnonzero(steps["part"] == number)
@@ -57,7 +60,12 @@ def sample_of(parts: Sequence[StoredVariable], cadence: float) -> Sample:
     """All the steps of a small variable in memory, or else stretches of its latest years."""
     steps, first = steps_in_order(parts), parts[0]
     if first.is_loaded:
-        return read_sample(parts, steps)
+        # A few cells that are spread out tell the level, unless they all miss the land.
+        sample = read_sample(parts, steps, _FEW_VALUES)
+        cells_with_values = np.count_nonzero(~np.isnan(sample.values).all(axis=0))
+        if cells_with_values >= min(_FEW_CELLS, math.prod(first.space.sizes.values())):
+            return sample
+        return read_sample(parts, steps, 4 * SAMPLE_VALUES)
     steps = steps[steps["days"] > steps["days"][-1] - _RECENT_DAYS]
     depth, *cells = first.storage if first.is_chunked else (1,)
     affordable = _MOST_DECODED_VALUES // max(math.prod(cells), _FEWEST_CELLS)

@@ -22,7 +22,7 @@ from .time_stamps import TimeStamps, read_stamps
 Cells = Sequence[np.ndarray]
 
 _EXPERIMENT, _PRELIMINARY = "expver", 5
-_SAMPLE_VALUES, _FEWEST_SAMPLED_CELLS = 2**18, 64
+SAMPLE_VALUES, _FEWEST_SAMPLED_CELLS = 2**18, 25
 _DEFAULT_FILLS = {"i2": -32767, "u2": 65535, "i4": -2147483647}
 _RANGE_ATTRIBUTES = ("valid_range", "valid_min", "valid_max")
 # What gridspi wrote of a source, and credits, which name other providers.
@@ -214,7 +214,7 @@ class StoredVariable:
         values = values if time else np.broadcast_to(values, (len(steps), *values.shape))
         for axis, indices in enumerate(wanted, start=1):
             if len(indices) != values.shape[axis] or (np.diff(indices) != 1).any():
-                values = values.take(indices - indices.min(), axis)
+                values = values[(slice(None),) * axis + (_as_slice(indices - indices.min()),)]
         values = values if values.dtype.kind == "f" else values.astype(np.float64)
         if self.missing:
             values = np.where(equal_to_any(values, self.missing), np.nan, values)
@@ -222,18 +222,21 @@ class StoredVariable:
             values = values + addend.read(steps, cells)
         return values
 
-    def sample_cells(self, steps: int) -> Cells:
-        """As many cells as are cheap to read for so many steps.
+    def sample_cells(self, steps: int, values: int = SAMPLE_VALUES) -> Cells:
+        """The cells that hold about so many values in so many steps.
 
         They are spread over the grid if it is in memory, and are its middle if it is in a file.
         """
         sizes = list(self.space.sizes.values())
-        cells = max(_SAMPLE_VALUES // steps, _FEWEST_SAMPLED_CELLS)
+        cells = max(values // steps, _FEWEST_SAMPLED_CELLS)
         share = min(1.0, cells / math.prod(sizes)) ** (1 / max(len(sizes), 1))
         kept = [max(1, round(size * share)) for size in sizes]
         pairs = list(zip(kept, sizes, strict=True))
         if self.is_loaded:
-            return [((np.arange(n) + 0.5) * size / n).astype(int) for n, size in pairs]
+            return [
+                np.arange(n) * (size // n) + (size - (n - 1) * (size // n)) // 2
+                for n, size in pairs
+            ]
         return [np.arange(n) + (size - n) // 2 for n, size in pairs]
 
 

@@ -93,9 +93,11 @@ def _is_header(row: tuple[str, ...], date_column: str | None) -> bool:
     if sum(map(bool, row)) < 2:
         return False
     is_numbered = bool(re.fullmatch(r"[\d.]+", row[0])) or is_date(row[0])
-    across = None if is_numbered else across_of(row)
+    across = across_of(row)
+    if across and across.kind == "dates":
+        return True
     # Values too may run from 1 to 12.
-    if across and (across.kind in ("years", "dates") or not any(map(str.isdigit, row))):
+    if across and not is_numbered and (across.kind == "years" or not any(map(str.isdigit, row))):
         return True
     if any(map(is_date, row[:60])) or _is_unit_row(row, 0.49):
         return False
@@ -160,6 +162,21 @@ def _without_footer(
     if summaries:
         leave_out(f"{counted(len(summaries), 'row')} of {sheet.label}", "totals or means of others")
     return [place for place in body[:end] if place not in summaries]
+
+
+def _stations_rows(sheet: Sheet, body: list[int]) -> list[int]:
+    """Where each row is a station, those that are neither a note nor a total of the others."""
+    kept = []
+    for place in body:
+        row = sheet.rows[place]
+        is_summary = any(
+            re.fullmatch(SUMMARIES, spoken(cell)) for cell in row[:3] if cell.isalpha()
+        )
+        if is_summary or not any(cell[-1:].isdigit() for cell in row):
+            leave_out(sheet.at(place), "not a station's values")
+        else:
+            kept.append(place)
+    return kept or body
 
 
 def _check_widths(table: Table) -> None:
@@ -229,7 +246,9 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
     if not body:
         raise NoTableError(f"{sheet.label} has a header and no data below it; pass the whole table")
     table = Table(sheet, sheet.rows[: start if header is None else header], names, body)
-    if table.across != "dates":
+    if table.across == "dates":
+        table = table._replace(body=_stations_rows(sheet, body))
+    else:
         times = [
             n for n, x in enumerate(names) if key_of(x) in _TIME_KEYS or x == options.date_column
         ]

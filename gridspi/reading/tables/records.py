@@ -1,6 +1,7 @@
 """A table of any shape as records: a station, a date, and a value of each variable."""
 
 import re
+from collections.abc import Container
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -86,8 +87,8 @@ class _Reader:
         if across.kind == "dates" and not {"station", "name"} & keys.keys():
             if "date" in keys:
                 keys["station"] = keys.pop("date")
-            elif not {"lat", "lon"} <= keys.keys() and 0 not in across.labels:
-                keys["station"] = self.table.column(0)
+            elif names := self._row_labels(across.labels):
+                keys["station"] = names
         elif not {"station", "name"} & keys.keys():
             self._stations_by_cells(others)
         for place in others:
@@ -100,6 +101,15 @@ class _Reader:
             self.keys = {key: column.take(rows) for key, column in self.keys.items()}
             values = values.take(rows)
         return values
+
+    def _row_labels(self, values: Container[int]) -> Column | None:
+        """The first column that has a name for each row, or else a first column of numbers."""
+        places = (place for place in range(len(self.table.names)) if place not in values)
+        columns = [self.table.column(place) for place in places if place in self.free or not place]
+        labels = [column for column in columns if len(column.texts) == len(self.table.body)]
+        named = (column for column in labels if re.search(r"[^\W\d]", column.texts[0]))
+        is_placed = {"lat", "lon"} <= self.keys.keys()
+        return next(named, labels[0] if labels and not is_placed else None)
 
     def _stations_by_cells(self, places: list[int]) -> None:
         """A column of names that tells otherwise equal rows apart is one of stations."""

@@ -25,7 +25,7 @@ _MOST_WORKBOOK_BYTES = 2**30
 # Persian and Arabic digits and marks, and the spaces and dashes of word processors.
 _PLAIN = {
     **{ord(zero) + n: str(n) for zero in "۰٠０" for n in range(10)},
-    **str.maketrans("٫．،؛−–\xa0\u202f", "..,;--  ", "\0٬\ufeff\u200b\u200e\u200f\x1a"),
+    **str.maketrans("٫．،؛−–－\xa0\u202f", "..,;---  ", "\0٬\ufeff\u200b\u200e\u200f\x1a"),
     **dict.fromkeys(range(0x202A, 0x202F)),
 }
 
