@@ -57,7 +57,11 @@ def _candidates(dataset: xr.Dataset, label: str) -> list[Candidate]:
         if variable.dtype.kind not in "fiu" or re.search(r"_(bnds|bounds)$", name):
             continue
         attributes = {key.lower(): str(value) for key, value in variable.attrs.items()}
-        described = (attributes[key] for key in ("long_name", "longname") if key in attributes)
+        described = (
+            attributes[key]
+            for key in ("long_name", "longname", "standard_name")
+            if key in attributes
+        )
         extreme = _extreme(name, dataset, label)
         words = f"{next(described, name)} {extreme}".lower().replace("_", " ")
         units, standard_name = attributes.get("units", ""), attributes.get("standard_name", "")

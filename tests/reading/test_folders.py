@@ -14,7 +14,7 @@ import gridspi
 
 from .. import weather
 from ..weather import saved
-from .samples.making import NEW_CDS, TP, monthly, rain, save
+from .samples.making import NEW_CDS, TP, cdo, monthly, rain, save
 
 RAIN = weather.climate(30, (3, 4))[["pr"]]
 QUICK = ("--index", "spi", "--scales", "3", "--no-maps")
@@ -202,3 +202,40 @@ def test_a_missing_code_for_a_grid():
     assert (
         gridspi.open_climate(RAIN.where(RAIN.lat != 36, 77.7), missing=77.7).pr[:, 0].isnull().all()
     )
+
+
+@pytest.mark.parametrize("length", [10, 5])
+def test_cdos_sums_of_dekads_and_pentads(length, tmp_path):
+    day = DAILY.time.dt.day - 1
+    starts = DAILY.time - (day - np.minimum(day // length, 30 // length - 1) * length).astype(
+        "m8[D]"
+    )
+    steps = DAILY.groupby(starts.rename("start")).sum().rename(start="time")
+    assert_has(cdo(save(tmp_path / "a.nc", "precip", steps, units="mm"), "monsum"), monthly(DAILY))
+
+
+def test_months_that_cdo_has_moved_are_whole(tmp_path):
+    path = cdo(save(tmp_path / "a.nc", "rr", DAILY, units="mm"), "shifttime,1month", "-monsum")
+    assert_has(path, monthly(DAILY))
+
+
+@pytest.mark.parametrize("operators", [["monstd"], ["monsum", "-gtc,0"]])
+def test_cdos_other_statistics_are_doubted(operators, tmp_path):
+    with gridspi.errors.collect_warnings() as warnings:
+        gridspi.open_climate(cdo(save(tmp_path / "a.nc", "rr", DAILY, units="mm"), *operators))
+    assert "has been through CDO's" in warnings[-1]
+
+
+@pytest.mark.parametrize("name", ["CHELSA_pr_{:%m_%Y}_V.2.1", "3B-MO.{0:%Y%m%d}-S0.{0:%m}.pr"])
+def test_other_ways_to_date_an_image(name, tmp_path):
+    months = monthly(DAILY)
+    for date, values in zip(months.indexes["time"], months, strict=True):
+        write_image(tmp_path / f"{name.format(date)}.tif", [values])
+    assert_has(tmp_path, months, units={"pr": "mm"})
+
+
+def test_a_series_of_images_is_never_read_in_part(tmp_path):
+    for dekad in range(1, 37):
+        write_image(tmp_path / f"rain_2001{dekad:02}.tif", DAILY[:1])
+    with pytest.raises(gridspi.InputError, match=r"200113\.tif has no date"):
+        gridspi.open_climate(tmp_path, units={"pr": "mm"})

@@ -89,6 +89,10 @@ RIGHT = {
     "days_across": DAILY,
     "yearbook_with_totals": {"pr": np.full(24, 38.1)},
     "water_years_across": MONTHLY | {"start": "2001-10-01"},
+    "units_in_a_column": stations(0, 0) | {"tas": 10},
+    "title_gives_a_precision": MONTHLY,
+    "title_gives_tenths": MONTHLY,
+    "year_in_the_title": DAILY,
     "numbered_dekads": {"pr": np.full(24, 30)},
 }
 OPTIONS = {
@@ -200,3 +204,11 @@ def test_a_fit_serves_a_station_however_its_keyboard_spelt_it(tmp_path):
     first = gridspi.run(table("الکویت"), out=tmp_path / "a", **options)
     second = gridspi.run(table("الكويت"), out=tmp_path / "b", fit=first.path / "fit.nc", **options)
     assert_allclose(second.indices.spi_3, first.indices.spi_3, atol=1e-6)
+
+
+@pytest.mark.parametrize("title", ["Evaporation (mm)", "Number of rain days", "Maximum daily rain"])
+def test_a_title_about_something_else(title, tmp_path):
+    path = write(tmp_path, "x.csv", [title, "Year," + ",".join(NAMES), f"2001,{TOTALS}"])
+    with pytest.warns(gridspi.DataWarning, match=f"headed '{title[:8]}"):
+        gridspi.open_climate(path)
+    assert_right(gridspi.open_climate(path, variables={"pr": "*"}), {"pr": BY_MONTH})

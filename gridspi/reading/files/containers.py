@@ -83,7 +83,7 @@ def open_containers(files: Sequence[File]) -> Iterator[tuple[File, xr.Dataset]]:
         try:
             datasets = _open(file, period_days)
         except geotiffs.UndatedError:
-            if not file.optional or len(files) == 1:
+            if not file.optional or len(files) == 1 or geotiffs.has_namesake(file, files):
                 raise
             leave_out(file.label, "an image with no date in its name")
             continue

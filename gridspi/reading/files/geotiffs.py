@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from ...errors import InputError, import_extra
@@ -15,6 +14,7 @@ from ...geography.coordinates import ATTRIBUTES
 from ..interpretation.providers import provider_of
 from ..interpretation.quantities import QUANTITIES
 from .discovery import File
+from .lazy_arrays import LazyArray
 from .name_dates import NameDate, date_in
 
 # CHIRPS and many others use it without declaring it.
@@ -26,7 +26,7 @@ class UndatedError(InputError):
     """An image has no date. In a folder it may be a mask or a map."""
 
 
-class _Bands(BackendArray):
+class _Bands(LazyArray):
     """Some bands of an image. It is opened for each read, so that any thread or process can."""
 
     def __init__(self, path: Path, bands: list[int], image: Any) -> None:
@@ -34,18 +34,10 @@ class _Bands(BackendArray):
         self.shape = (len(bands), image.height, image.width)
         self.dtype = np.result_type(image.dtypes[0], np.float32)
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        support = indexing.IndexingSupport.BASIC
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
-
-    def _read(self, key: tuple[Any, ...]) -> np.ndarray:
+    def read(self, indices: list[np.ndarray]) -> np.ndarray:
         import rasterio
 
-        chosen = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
-        shape = [len(indices) for indices in chosen if np.ndim(indices)]
-        if 0 in shape:
-            return np.empty(shape, self.dtype)
-        steps, rows, columns = map(np.atleast_1d, chosen)
+        steps, rows, columns = indices
         window = ((rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1))
         bands = self.bands[steps]
         with rasterio.open(self.path, driver="GTiff") as image:
@@ -55,12 +47,18 @@ class _Bands(BackendArray):
         values = stored.astype(self.dtype).filled(np.nan)
         values[values == _USUAL_NO_DATA] = np.nan
         values = values[:, rows - rows.min()][:, :, columns - columns.min()]
-        return np.asarray(values * scales + offsets).reshape(shape)
+        return np.asarray(values * scales + offsets)
 
 
 def _stem(file: File) -> str:
     name = PurePath(file.label.rpartition(":")[2]).name
     return re.sub(r"(?i)(\.tiff?|\.cog)?(\.gz)?$", "", name, count=1)
+
+
+def has_namesake(file: File, files: Sequence[File]) -> bool:
+    """Whether another image has the same name but for its digits, as those of a series have."""
+    shape = re.sub(r"\d+", "0", _stem(file))
+    return any(x.label != file.label and re.sub(r"\d+", "0", _stem(x)) == shape for x in files)
 
 
 def period_days(files: Sequence[File]) -> int:
@@ -110,7 +108,9 @@ def _variable(words: str, file: File) -> tuple[str, str]:
     usual = provider_of(_stem(file).lower(), None, False).image_variable
     if usual and set(known) <= set(QUANTITIES["pr"].names) and "anom" not in words.lower():
         return usual
-    name = re.sub(r"[\s._-]*\s[\s._-]*", "_", words).strip("_.- ") or "band"
+    # A number that stands alone may be the month again, or a running count.
+    name = "_".join(word for word in re.split(r"[\W_]+", words) if word and not word.isdigit())
+    name = name or "band"
     return known[-1] if known else name, ""
 
 

@@ -4,13 +4,16 @@ import datetime
 import re
 from typing import NamedTuple
 
-_YEAR, _MONTH, _DAY = r"((?:18|19|20|21)\d\d)", r"(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
+_YEAR, _MONTH = r"(?P<year>(?:18|19|20|21)\d\d)", r"(?P<month>0[1-9]|1[0-2])"
+_DAY = r"(?P<third>0[1-9]|[12]\d|3[01])"
 _PATTERNS = (
-    rf"{_YEAR}[._-]{_MONTH}[._-](\d\d?)",
+    rf"{_YEAR}[._-]{_MONTH}[._-](?P<third>\d\d?)",
     rf"{_YEAR}{_MONTH}{_DAY}",
-    rf"{_YEAR}[._-]?{_MONTH}[._-]?(?:dekad|dek|pentad|d|p)(\d)",
-    rf"{_YEAR}[._-]?m?{_MONTH}()",
-    rf"{_YEAR}[._-]([1-9])()",
+    rf"{_YEAR}[._-]?{_MONTH}[._-]?(?:dekad|dek|pentad|d|p)(?P<third>\d)",
+    rf"{_YEAR}[._-]?m?{_MONTH}",
+    rf"{_YEAR}[._-](?P<month>[1-9])",
+    # As CHELSA writes them.
+    rf"(?:{_DAY}_)?{_MONTH}_{_YEAR}",
 )
 
 
@@ -33,5 +36,7 @@ def date_in(name: str) -> NameDate | None:
     for pattern in _PATTERNS:
         if match := re.search(rf"(?<!\d){pattern}(?!\d)", name.lower()):
             rest = name[: match.start()] + " " + name[match.end() :]
-            return NameDate(int(match[1]), int(match[2]), match[3], rest)
+            return NameDate(
+                int(match["year"]), int(match["month"]), match.groupdict().get("third") or "", rest
+            )
     return None

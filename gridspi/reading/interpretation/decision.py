@@ -117,8 +117,7 @@ class _Decider:
         meaning = self.water() if QUANTITIES[self.role].is_water else self.temperature()
         for operation in self.evidence.done("harmful") if self.checks else ():
             self.doubt(
-                f"has been through CDO's {operation.name}, so it may not be the weather of its "
-                "own dates",
+                f"has been through CDO's {operation.name}, so it may not be its own dates' weather",
                 "pass the file from before that step",
             )
         return Decision(meaning, tuple(self.doubts))
@@ -211,8 +210,8 @@ class _Decider:
         if level and is_checked and level.misfit(unit, self.role) > TOLERATED_MISFIT:
             unit, reason = self.unusual(unit, reason, readings, level)
         meaning = meaning._replace(unit=unit, reason=reason)
-        slip = level and place.likely_slip(level, unit, self.role, self.cadence)
-        self.refuse_impossible(meaning, level, self.spelt(slip[0]) if slip else "UNIT")
+        slips = place.likely_slips(level, unit, self.role, self.cadence) if level else []
+        self.refuse_impossible(meaning, level, self.spelt(slips[0][0]) if slips else "UNIT")
         return meaning
 
     def singled_out(self, rivals: Sequence[WaterUnit], level: Level | None) -> WaterUnit | None:
@@ -241,7 +240,7 @@ class _Decider:
         if readings.otherwise in ("prove", "refuse"):
             raise Question(
                 f"{self.part} {cause}, which is not the whole amount; download every hour or the "
-                "monthly means, or if these are whole, say so with " + self.to_state(*rivals),
+                f"monthly means, or if {readings.condition}, say so with {self.to_state(*rivals)}",
                 meaning._replace(unit=first),
             )
         # Those that the values rule out are not offered.
@@ -276,17 +275,18 @@ class _Decider:
                 + self.to_state(best)
             )
             return best, f"only as {self.spelt(best)} does it suit its place"
-        slip = place.likely_slip(level, unit, self.role, self.cadence)
-        if slip is None:
+        slips = place.likely_slips(level, unit, self.role, self.cadence)
+        if not slips:
             self.doubt(
                 problem,
                 f"check its unit, and state it with {self.part.how_to_state(self.role, 'UNIT')}",
             )
         else:
-            ratio = place.describe_ratio(level, unit, slip[0])
+            units, questions = zip(*slips, strict=True)
+            ratio = place.describe_ratio(level, unit, units[0])
             self.doubt(
-                f"{problem}. {ratio} would be usual: {slip[1]}? "
-                f"If so, say so with {self.to_state(slip[0])}"
+                f"{problem}. {ratio} would be usual: {', or '.join(questions)}? "
+                f"If so, say so with {self.to_state(*units)}"
             )
         return unit, reason
 

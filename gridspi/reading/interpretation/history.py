@@ -39,6 +39,7 @@ _PLAIN_OPERATORS: dict[str, Kind] = {
     # These mix files or variables, so the rest of the history may be about another one.
     "merge|mul|div|add|sub|a?exprf?": "opaque",
     r"run(sum|mean|avg)|y(mon|day)(sub|div|mean|avg)|detrend|timcumsum": "harmful",
+    r"(day|mon|timsel)(std1?|var1?|range|pctl)|(eq|ne|le|lt|ge|gt)c": "harmful",
 }
 _USUAL_PERIODS = (1.0, HOUR / 2, HOUR, 3 * HOUR, 6 * HOUR, DAY)
 

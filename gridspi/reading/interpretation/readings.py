@@ -25,6 +25,8 @@ class Readings(NamedTuple):
     cause: str = ""
     otherwise: Literal["doubt", "ask", "prove", "refuse"] = "doubt"
     fallbacks: tuple[WaterUnit, ...] = ()
+    # What would make a refused reading right after all.
+    condition: str = "nothing is left out of these"
     since: Since | None = None
     # A doubt that no value can settle, and the unit that would.
     caveat: tuple[str, str] | None = None
@@ -85,7 +87,7 @@ def _ecmwf_daily(evidence: Evidence, unit: WaterUnit) -> Readings:
     if evidence.hour and not is_reduced:
         return Readings(whole_or_hourly, "has one hour of each day", "refuse")
     if evidence.is_as_downloaded:
-        return Readings(whole_or_hourly, "seems to have one hour of each day", "prove")
+        return Readings(whole_or_hourly, "may be one hour of each day, or its hours' mean", "prove")
     return Readings(whole_or_hourly, "has one value a day, and ERA5's own are an hour's")
 
 
@@ -95,7 +97,12 @@ def _ecmwf_finer(evidence: Evidence, unit: WaterUnit, step: float) -> Readings:
         # A running total is highest as its day ends.
         if evidence.reductions[0][::2] == ("max", DAILY) and evidence.done("shift"):
             return Readings((unit,), "is each day's highest running total")
-        return Readings((unit,), "was reduced from ERA5-Land's running totals", "refuse")
+        return Readings(
+            (unit,),
+            "was reduced from ERA5-Land's running totals",
+            "refuse",
+            condition="they had been turned into each hour's own amount",
+        )
     if step > (3 if evidence.is_ensemble else 1) * HOURLY + MINUTE:
         cause = f"seems to have one hour in every {step * 24:g}"
         return Readings(_per(unit, "step", HOUR), cause, "prove")

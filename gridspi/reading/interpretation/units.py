@@ -47,10 +47,10 @@ class TemperatureUnit(NamedTuple):
 
 _DEPTHS = {
     r"mm|mill?imet(er|re|ro)s?|kg/?m-?2|l/m2|میلی ?متر": 1.0,
-    r"(0[.,]1|1/10|tenths?(of)?a?)(mm|millimet(er|re)s?)|mm/10|mm10": 0.1,
+    r"(0[.,]1|1/10|tenths?(of)?a?)(mm|millimet(er|re)s?)|mm/10|mm[x×]?10": 0.1,
     r"cm|centimet(er|re)s?": 10.0,
     r"m|met(er|re)s?": 1000.0,
-    r"in|inch(es)?": 25.4,
+    r"in|inch(es)?|pulgadas|polegadas|pouces": 25.4,
     r"(0\.01|hundredths?(of)?(an)?)(in|inch(es)?)": 0.254,
 }
 _DEPTH_NAMES = {1.0: "mm", 10.0: "cm", 1000.0: "m", 25.4: "in"}
@@ -70,7 +70,15 @@ _TEMPERATURES = {
     TemperatureUnit("K", 1.0, -273.15): ("k", "kelvin"),
     TemperatureUnit("°C", 1.0, 0.0): ("c", "celsius", "centigrade", "℃", "سلسیوس", "سانتیگراد"),
     TemperatureUnit("°F", 5 / 9, -160 / 9): ("f", "fahrenheit", "℉"),
-    TemperatureUnit("0.1 °C", 0.1, 0.0): ("0.1c", "0.1celsius", "tenthsofc", "tenthsc", "1/10c"),
+    TemperatureUnit("0.1 °C", 0.1, 0.0): (
+        "0.1c",
+        "0.1celsius",
+        "tenthsofc",
+        "tenthsc",
+        "1/10c",
+        "cx10",
+        "c*10",
+    ),
 }
 
 

@@ -131,11 +131,7 @@ def snow_beside(rain: Candidate, candidates: Sequence[Candidate]) -> Candidate |
         is_lying = re.search(
             r"depth|melt|cover|gr(ou)?nd|pack|days|frac|sublim", candidate.description
         )
-        if (
-            re.search(SNOW, candidate.description)
-            and not is_lying
-            and candidate.units == rain.units
-        ):
+        if re.search(SNOW, candidate.description) and not is_lying:
             return candidate
     return None
 
@@ -162,7 +158,7 @@ def parts_of_rain(candidates: Sequence[Candidate], chosen: Chosen, where: str) -
         # A model that resolves its storms has no convective part.
         return [by_key["rainnc"]] if "rainnc" in by_key else []
     snow = snow_beside(best[0], candidates) if len(best) == 1 else None
-    return [best[0], snow] if snow else []
+    return [best[0], snow] if snow and snow.units == best[0].units else []
 
 
 def why_unused(candidate: Candidate, chosen: Chosen) -> str:

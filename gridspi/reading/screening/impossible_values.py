@@ -29,7 +29,7 @@ _WATER = {
     "pet": (Limits(-200.0, 1_500.0, 0.5), Limits(-30.0, 100.0, 0.5)),
 }
 # They can be a month's rain, and more often stand for "missing".
-COMMON_CODES = (999.0, 999.9, 999.99)
+COMMON_CODES = (888.8, 999.0, 999.9, 999.99)
 
 
 def limits_of(role: str, cadence: float) -> Limits:

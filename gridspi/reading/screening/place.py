@@ -140,14 +140,14 @@ def _slips(unit: WaterUnit, cadence: float) -> list[tuple[WaterUnit, str]]:
     return slips
 
 
-def likely_slip(
+def likely_slips(
     level: Level, unit: WaterUnit, role: str, cadence: float
-) -> tuple[WaterUnit, str] | None:
-    """The commonest slip that would make the level usual, if there is one."""
-    slips = _slips(unit, cadence)
-    misfits = [level.misfit(other, role) for other, _ in slips]
-    best = int(np.argmin(misfits))
-    return slips[best] if level.mean and misfits[best] <= TOLERATED_MISFIT else None
+) -> list[tuple[WaterUnit, str]]:
+    """The few commonest slips that would make the level usual, the most fitting first."""
+    slips = dict(_slips(unit, cadence))
+    misfits = {other: level.misfit(other, role) for other in slips}
+    fitting = [other for other in misfits if level.mean and misfits[other] <= TOLERATED_MISFIT]
+    return [(other, slips[other]) for other in sorted(fitting, key=misfits.__getitem__)[:3]]
 
 
 def rounded(number: float) -> str:

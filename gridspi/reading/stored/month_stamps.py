@@ -29,6 +29,10 @@ def with_months_settled(parts: list[StoredVariable]) -> list[StoredVariable]:
     """Monthly parts, with any months that were cut short or are stamped at their end put right."""
     first = parts[0]
     is_model = first.provider.stamps_months_at_end
+    kinds = [step.kind for step in first.operations if step.kind in (*REDUCTIONS, "shift")]
+    if kinds[-1:] == ["shift"]:
+        # Moved by a month, a month's bounds keep the length that they had.
+        return [replace(part, stamps=part.stamps._replace(bounds=None)) for part in parts]
     if any(part.stamps.bounds is not None for part in parts):
         return parts
     if any(operation.kind in REDUCTIONS for operation in first.operations):

@@ -13,7 +13,7 @@ from ...periods import calendars
 from ...periods.step import MONTH
 from ..files.name_dates import date_in
 from ..interpretation.units import DAY
-from .lengths import DAILY, MINUTE, SHORTEST_MONTH
+from .lengths import DAILY, DEKAD, MINUTE, PENTAD, SHORTEST_MONTH
 
 _SECONDS = {"ns": 1e-9, "nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "s": 1, "min": 60, "h": 3600}
 _SECONDS["d"] = DAY
@@ -159,6 +159,8 @@ def _trusted_bounds(
         if ((np.abs(starts - firsts) > 10) & is_centred).mean() > 0.5:
             return None, None  # guessed as half-way between the stamps
     gap = float(np.min(starts[1:] - ends[:-1], initial=np.inf))
+    if length > 15 and 2.5 < gap < 11.5:
+        return bounds, DEKAD if gap > 7.5 else PENTAD
     # An end such as 23:59:59 is only a way to write midnight.
     return bounds, round(gap * 1440) / 1440 if 2 * MINUTE < gap < DAILY + MINUTE else None
 

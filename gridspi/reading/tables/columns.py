@@ -94,13 +94,13 @@ def _plain_number(text: str, decimal: str, grouping: str) -> str:
 
 
 def read_numbers(
-    column: Column, missing: Sequence[str] = (), traces: Sequence[str] | None = None
+    column: Column, missing: Sequence[str] | None = None, traces: Sequence[str] | None = None
 ) -> np.ndarray:
     """A column's values, NaN where missing or one of the `missing` codes.
 
     Given `traces`, those and the usual words for a trace of rain are 0.
     """
-    codes = {code.lower() for code in missing}
+    codes = {code.lower() for code in missing or ()}
     zeros = set() if traces is None else {*TRACE, *traces}
     numeric = column._replace(texts=["" if x.lower() in codes else x for x in column.texts])
     decimal, grouping = (",", ".") if _comma_is_decimal(numeric) else (".", ",")
@@ -114,7 +114,9 @@ def read_numbers(
                 continue
             text = "0" if folded_name(text) in zeros else _plain_number(text, decimal, grouping)
             if not _NUMBER.fullmatch(text):
-                remedy = f"mend it, or if it means missing, pass --missing {shlex.quote(cell[:60])}"
+                remedy = "mend it"
+                if missing is not None:
+                    remedy += f", or if it means missing, pass --missing {shlex.quote(cell[:60])}"
                 raise column.fault(code, f"is not a number; {remedy}")
         if not _FILLS.fullmatch(text):
             values[code] = float(text)

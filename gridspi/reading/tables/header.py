@@ -80,7 +80,7 @@ def is_date(cell: str) -> bool:
 
 
 def _is_data(row: tuple[str, ...]) -> bool:
-    return any(is_date(cell) or re.fullmatch(r"[12]\d{3}(-\d+)?", cell) for cell in row[:60])
+    return any(is_date(cell) or re.fullmatch(r"(WY ?)?[12]\d{3}(-\d+)?", cell) for cell in row[:60])
 
 
 def _is_unit_row(row: tuple[str, ...], share: float = 0.0) -> bool:
@@ -146,7 +146,9 @@ def _without_footer(
         return cells if has_summaries else cells[:1]
 
     def is_note(place: int) -> bool:
-        return not any(is_date(x) or x[:1].isdigit() or month_number(x) for x in times(place))
+        return not any(
+            is_date(x) or re.match(r"(WY ?)?\d", x) or month_number(x) for x in times(place)
+        )
 
     def is_summary(place: int) -> bool:
         return any(re.fullmatch(SUMMARIES, spoken(cell)) for cell in times(place))

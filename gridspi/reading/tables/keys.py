@@ -6,11 +6,12 @@ import numpy as np
 
 from ...errors import InputError, listed
 from ..interpretation.quantities import QUANTITIES
+from ..interpretation.units import is_unit
 from ..interpretation.variable_names import Candidate, find_named
 from ..options import ReadOptions
 from .columns import Column
 from .header import Table, is_date
-from .vocabulary import MONTHS, SPAN, key_of, spoken
+from .vocabulary import MONTHS, SPAN, UNITS, key_of, spoken
 
 Keys = dict[str, Column]
 
@@ -111,6 +112,9 @@ def key_places(table: Table, options: ReadOptions) -> dict[str, int]:
     places = _guessed_places(table, variables | set(stated.values())) | stated
     if "year" in stated:
         places.pop("date", None)
+    for place, name in enumerate(table.names):
+        if re.search(UNITS, spoken(name)) and any(map(is_unit, table.column(place).texts[:100])):
+            places[f"unit of column {place}"] = place
     _keys_by_cells(table, places, variables)
     ids = places.get("station")
     if ids is not None and "station" not in stated and spoken(table.names[ids]) == "id":

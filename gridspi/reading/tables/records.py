@@ -22,6 +22,7 @@ from .keys import Keys, key_places, with_stations_by_place
 from .row_dates import dates_of, has_dates, padded_dates
 from .station_lists import Places, listed_places, places_in_lines, station_key
 from .titles import Titles
+from .unit_columns import unit_from
 from .value_columns import ValueColumn, ValueFinder
 from .vocabulary import HEIGHTS, VALUES, span_start, spoken
 
@@ -84,6 +85,11 @@ class _Reader:
             if is_daily or EVERY_COLUMN in self.options.variables.values():
                 return None
         others = [place for place in self.free if place not in across.labels]
+        is_yearless = across.kind == "months" and not {"year", "water_year"} & keys.keys()
+        if is_yearless and "day" in keys and self.titles.year:
+            keys["year"] = Column(
+                "the title", [self.titles.year], 0 * keys["day"].codes, keys["day"].at
+            )
         if across.kind == "dates" and not {"station", "name"} & keys.keys():
             if "date" in keys:
                 keys["station"] = keys.pop("date")
@@ -155,16 +161,33 @@ class _Reader:
             {x.role: Numbers(values, x.column.decimals) for x, values in pairs}
         )
 
-    def _unit(self, source: ValueColumn, by_rule: dict[str, str]) -> tuple[str, str]:
+    def _unit_by_row(self, source: ValueColumn, values: np.ndarray) -> str | None:
+        """From the first column of units that suits, starting with the one after the values."""
+        names = self.table.names
+        place = names.index(source.column.name) if source.column.name in names else 0
+        keys = [f"unit of column {(place + step) % len(names)}" for step in range(len(names))]
+        for column in (self.keys[key] for key in keys if key in self.keys):
+            rows = column if source.rows is None else column.take(source.rows)
+            if unit := unit_from(rows, values, source.role):
+                return unit
+        return None
+
+    def _unit(
+        self, source: ValueColumn, values: np.ndarray, by_rule: dict[str, str]
+    ) -> tuple[str, str]:
         """A column's unit, and a note on where that came from if not from its header."""
         role, words = source.role, spoken(source.column.name)
         # Brackets may hold something else, such as the (AUT) of an automatic station.
         if source.unit and (is_unit(source.unit) or role not in by_rule):
             return source.unit, ""
+        if role not in self.options.units and (unit := self._unit_by_row(source, values)):
+            return unit, "the unit is from a column of its own"
         if unit := by_rule.get(role) or self.form.units.get(words):
             return unit, f"the unit is {self.form.name or 'NOAA'}'s for such numbers"
         names = self.keys["element"].texts if "element" in self.keys else self.table.names
-        if unit := self.titles.unit(role, source.column.name, names[:100]):
+        unit = self.titles.unit(role, source.column.name, names[:100])
+        # Above numbers with decimals, "0.1 mm" is how finely they were measured.
+        if unit and not (unit.startswith("0.1") and (values % 1 > 0).any()):
             return unit, "the unit is from above the table"
         if words in self.form.usual_units:
             return self.form.usual_units[words], "the unit is the provider's usual one"
@@ -203,7 +226,7 @@ class _Reader:
         by_rule = self._units_by_rule(sources, numbers)
         station, places, every = self._station(), self._places(), []
         for source, values in zip(sources, numbers, strict=True):
-            unit, unit_note = self._unit(source, by_rule)
+            unit, unit_note = self._unit(source, values, by_rule)
             keys = {key: self.keys[key] for key in _STATION_KEYS if key in self.keys}
             if source.rows is not None:
                 keys = {key: column.take(source.rows) for key, column in keys.items()}

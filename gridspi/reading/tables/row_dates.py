@@ -48,6 +48,8 @@ def _first_month(labels: Column, months: np.ndarray, keys: Keys) -> int | None:
 def _calendar_years(keys: Keys, months: np.ndarray, options: ReadOptions) -> np.ndarray:
     """Each row's year, where the table's own may be water years."""
     labels = _filled_down(keys.get("year") or keys["water_year"])
+    if all(text.upper().startswith("WY") for text in labels.texts):
+        labels = labels._replace(texts=[text[2:].strip() for text in labels.texts])
     span_starts = list(filter(None, map(span_start, labels.texts)))
     are_spans = len(span_starts) == len(labels.texts)
     first_month = _first_month(labels, months, keys)
@@ -96,7 +98,7 @@ def _clock(column: Column) -> np.ndarray:
 def _from_parts(keys: Keys, options: ReadOptions) -> Dates:
     year = keys.get("year") or keys["water_year"]
     names = dict.fromkeys(
-        repr(column.name) if column.name != "the header" else column.name
+        repr(column.name) if not column.name.startswith("the ") else column.name
         for key, column in keys.items()
         if key in ("year", "water_year", "month", "day", "doy", "dekad", "pentad")
     )

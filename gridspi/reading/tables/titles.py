@@ -13,7 +13,14 @@ _DEGREES = r"[+-]?\d{1,3}(?:[.,]\d+)?"
 _PLACE_WORDS = {"lat": "latitude|latitud|lat", "lon": "longitude|longitud|long|lon"}
 _CODE = r"-?(?:99|888)[\d.]*\d|-?99"
 # A clause that compares with an amount has a unit in it, but does not give the table's.
-_COMPARISON = r"trace|less than|more than|below|above|at least|threshold|exceed|accura|[<>≤≥]"
+_COMPARISON = (
+    r"trace|less than|more than|below|above|at least|threshold|exceed|[<>≤≥]|"
+    r"accura|resolution|precision|rounded|nearest|bucket"
+)
+_NOT_AMOUNTS = (
+    r"\b(evapora\w+|discharge|(stream)?flow|runoff|sunshine|humidity|wind|pressure|snow\w*|"
+    r"percent\w*|anomal\w+|(number of|rainy?|wet) days|(max\w*|highest) .*(rain|precip)\w*)\b"
+)
 _UNIT_WORDS = 4
 
 
@@ -95,6 +102,25 @@ class Titles:
             words = spoken(" ".join(["temperature", self.name, *self.lines]))
             roles = roles_in(words)
         return roles[0] if len(roles) == 1 else None
+
+    def other_subject(self) -> str | None:
+        """The words that make the table something other than rain, if none say that it is rain."""
+        subject = None
+        for clause in self._clauses(()):
+            if re.search(_NOT_AMOUNTS, spoken(clause)):
+                subject = subject or clause.strip()
+            elif "pr" in roles_in(clause) and clause != self.name.replace("_", " "):
+                return None
+        return subject
+
+    @cached_property
+    def year(self) -> str | None:
+        """The year of a table that is a year's page, from its titles or else its name."""
+        for texts in (self.lines, [self.name]):
+            years = set(re.findall(r"(?<![\d.])(?:1[389]|14|20)\d\d(?![\d.])", " ".join(texts)))
+            if years:
+                return years.pop() if len(years) == 1 else None
+        return None
 
     @cached_property
     def missing_codes(self) -> tuple[str, ...]:

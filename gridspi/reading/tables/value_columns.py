@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import warn
 from ..interpretation.variable_names import Candidate, parts_of_rain, snow_beside, why_unused
-from ..options import ReadOptions, variable_options
+from ..options import EVERY_COLUMN, ReadOptions, variable_options
 from ..unused import leave_out
 from . import column_quantities
 from .columns import Column
@@ -81,6 +81,12 @@ class ValueFinder:
             role, note = (
                 (next(iter(named)), "") if named else titled or column_quantities.DEFAULT_ROLE
             )
+            if role == "pr" and note and (subject := self.titles.other_subject()):
+                warn(
+                    f"{self.table.sheet.label} is taken as precipitation, though it is headed "
+                    f"{subject[:60]!r}; if it is, confirm that with "
+                    + variable_options("pr", [EVERY_COLUMN])
+                )
             yield ValueColumn(role, values._replace(name=values.name or "value"), unit, note)
             return
         candidates = column_quantities.candidates_of(element.texts, self.titles)
@@ -101,8 +107,8 @@ class ValueFinder:
         wanted = self.options.variables.get("pr") or ""
         parts = parts_of_rain(candidates, {"pr": wanted}, label)
         if parts:
-            rain, *others = (table.column(places[part.name]) for part in parts)
-            yield ValueColumn("pr", rain, parts[0].units, addends=tuple(others))
+            first, *others = (table.column(places[part.name]) for part in parts)
+            yield ValueColumn("pr", first, parts[0].units, addends=tuple(others))
         rest = [candidate for candidate in candidates if candidate not in parts]
         found = self._recognised(
             rest,
@@ -113,12 +119,14 @@ class ValueFinder:
             yield ValueColumn(role, table.column(places[candidate.name]), candidate.units)
         snow = snow_beside(found["pr"], candidates) if "pr" in found and not wanted else None
         if snow is not None and table.has_values(places[snow.name]):
-            rain_name = found["pr"].name
-            choices = variable_options("pr", [f"{rain_name}+{snow.name}", rain_name])
-            warn(
-                f"{rain_name!r} in {label} may leave out the snow in {snow.name!r}; if that is its "
-                f"water, add it, or else confirm the rain alone, with {choices}"
+            rain = found["pr"]
+            remedy = (
+                f"use a total of both, or confirm it with {variable_options('pr', [rain.name])}"
             )
+            if snow.units == rain.units:
+                choices = variable_options("pr", [f"{rain.name}+{snow.name}", rain.name])
+                remedy = f"if that is its water, add it, or else confirm the rain, with {choices}"
+            warn(f"{rain.name!r} in {label} may leave out the snow in {snow.name!r}; {remedy}")
 
     def by_station(self, free: Mapping[int, str]) -> Iterator[ValueColumn]:
         """Columns whose headers name stations."""

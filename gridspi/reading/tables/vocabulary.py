@@ -54,6 +54,7 @@ KEY_COLUMNS = {
 }
 HEIGHTS = r"(station )?(elev|elevation|alt|altitude|height)|ارتفاع"
 VALUES = r"(data )?values?|valor|valeur|wert|مقدار"
+UNITS = r"\b(units?|uom|unidade?|unite|einheit|واحد)\b"
 # A row that sums up those above it.
 SUMMARIES = r"totals?|sum|mean|average|avg|annual|max|min|جمع|مجموع|میانگین|سالانه"
 # A water year, by both of its years.

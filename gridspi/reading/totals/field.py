@@ -7,12 +7,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from xarray.backends import BackendArray
-from xarray.core import indexing
 
 from ...errors import InputError, warn
 from ...periods import calendars
 from ...periods.step import MONTH
+from ..files.lazy_arrays import LazyArray
 from ..interpretation.meaning import Meaning
 from ..interpretation.quantities import OTHER
 from ..interpretation.units import TemperatureUnit, WaterUnit
@@ -172,7 +171,7 @@ class Field:
         return result
 
 
-class LazyTotals(BackendArray):
+class LazyTotals(LazyArray):
     """The mean of one or more fields on a run of months, as xarray indexes it lazily."""
 
     def __init__(self, fields: Sequence[Field], months: np.ndarray) -> None:
@@ -180,22 +179,12 @@ class LazyTotals(BackendArray):
         self.shape = (len(months), *fields[0].parts[0].space.sizes.values())
         self.dtype = fields[0].dtype
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        support = indexing.IndexingSupport.OUTER
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
-
-    def _read(self, key: tuple[Any, ...]) -> np.ndarray:
-        chosen = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
-        shape = [len(indices) for indices in chosen if np.ndim(indices)]
-        if 0 in shape:
-            return np.empty(shape, self.dtype)
-        rows, *cells = map(np.atleast_1d, chosen)
+    def read(self, indices: list[np.ndarray]) -> np.ndarray:
+        rows, *cells = indices
         months, places = np.unique(self.months[rows], return_inverse=True)
         values = self.fields[0].read(months, cells)
         for other in self.fields[1:]:
             values += other.read(months, cells)
         if len(self.fields) > 1:
             values /= len(self.fields)
-        return (values if np.array_equal(places, range(len(rows))) else values[places]).reshape(
-            shape
-        )
+        return values if np.array_equal(places, range(len(rows))) else values[places]

@@ -71,7 +71,9 @@ def _covered(part: StoredVariable, lengths: np.ndarray) -> np.ndarray:
         return np.where(is_whole, lengths, np.maximum(covered, DAILY))
     # CDO's end bound is the last value's stamp. Hours that end at theirs lose one at an edge.
     covered = covered + sampling
-    return np.where(covered >= lengths - HOURLY - MINUTE, lengths, covered)
+    # A month's last dekad or pentad may be a day longer than the others.
+    slack = 1.5 * DAILY if sampling > DAILY else HOURLY + MINUTE
+    return np.where(covered >= lengths - slack, lengths, covered)
 
 
 def _even_spans(part: StoredVariable, meaning: Meaning, cadence: float, calendar: str) -> _Spans:

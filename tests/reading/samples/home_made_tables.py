@@ -262,3 +262,32 @@ def numbered_dekads(folder):
 def cyrillic_names(folder):
     """Windows-1251."""
     return with_stations(folder, "gauges.csv", ["Москва", "Санкт-Петербург"], "cp1251")
+
+
+def units_in_a_column(folder):
+    """Each station has its own unit, and the temperature has another column for its own."""
+    rows = [
+        f"{name},{y}-{m:02},{10 * m / size},{unit},50,degF"
+        for name, size, unit in (("A", 25.4, "inches"), ("B", 10, "cm"))
+        for y, m in MONTHS
+    ]
+    return write(folder, "x.csv", ["station,date,precip,unit,tmean,temp_unit", *rows])
+
+
+def title_gives_a_precision(folder):
+    """The 0.1 mm is no unit."""
+    rows = [f"{year},{TOTALS}" for year in (2001, 2002)]
+    title = "Monthly rainfall, to the nearest 0.1 mm"
+    return write(folder, "x.csv", [title, "Year," + ",".join(NAMES), *rows])
+
+
+def title_gives_tenths(folder):
+    """Millimetres times ten."""
+    rows = [f"{y},{m},{100 * m}" for y, m in MONTHS]
+    return write(folder, "x.csv", ["Precipitation (mm x 10)", "year,month,value", *rows])
+
+
+def year_in_the_title(folder):
+    """A year's page, with a row for each day."""
+    rows = [f"{day}," + ",".join(["12.7" if day % 10 == 5 else "0"] * 12) for day in range(1, 32)]
+    return write(folder, "x.csv", ["Daily rainfall, year 2001", "Day," + ",".join(NAMES), *rows])
