@@ -11,6 +11,9 @@ from xarray.core import indexing
 class LazyArray(BackendArray, ABC):
     """A subclass sets `shape` and `dtype`, and reads what is asked for."""
 
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+
     @abstractmethod
     def read(self, indices: list[np.ndarray]) -> np.ndarray:
         """The values at every combination of the indices, of which each axis has one or more."""
