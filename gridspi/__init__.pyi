@@ -8,6 +8,7 @@ from .analysis.events import event_statistics as event_statistics
 from .analysis.events import events as events
 from .analysis.floods import flood_months as flood_months
 from .analysis.period_comparison import compare_periods as compare_periods
+from .analysis.return_periods import return_periods as return_periods
 from .analysis.trends import trend as trend
 from .bulletin.report import report as report
 from .errors import DataWarning as DataWarning

@@ -2,16 +2,19 @@
 
 from typing import Literal
 
-SpiDistribution = Literal["gamma", "pearson3"]
-SpeiDistribution = Literal["log-logistic", "pearson3"]
-Distribution = Literal["gamma", "pearson3", "log-logistic"]
+SpiDistribution = Literal["gamma", "pearson3", "aic"]
+SpeiDistribution = Literal["log-logistic", "pearson3", "aic"]
+Distribution = Literal["gamma", "pearson3", "log-logistic", "aic"]
 FitMethod = Literal["thom", "ml", "lmoments"]
 ZeroRule = Literal["classic", "center"]
 TieRule = Literal["shared", "ranked"]
+JdiCopula = Literal["empirical", "gaussian"]
 PetMethod = Literal["thornthwaite", "hargreaves", "input"]
 SchemeName = Literal["mckee", "lloyd-hughes", "wmo", "usdm"]
 EventRule = Literal["run", "mckee", "ndmc"]
 EventKind = Literal["dry", "wet"]
+EventCopula = Literal["gumbel", "galambos", "frank", "clayton"]
+DurationLaw = Literal["weibull", "exponential"]
 TrendMethod = Literal["mann-kendall", "mann-kendall-uncorrected", "spearman"]
 WaterYearName = Literal["starts", "ends"]
 StorageFormat = Literal["netcdf", "zarr"]

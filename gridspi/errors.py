@@ -55,11 +55,16 @@ def warnings_at_end() -> Iterator[list[str]]:
         warn(message)
 
 
+def _shortened(text: str) -> str:
+    """Without its middle if it is long, since a path ends in what matters."""
+    return text if len(text) <= 80 else f"{text[:27]}...{text[-50:]}"
+
+
 def listed(names: Iterable[object], most: int = 12) -> str:
     """Names for a message, cut short if there are many."""
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(text[:80] for text in texts[:most]) + rest
+    return ", ".join(map(_shortened, texts[:most])) + rest
 
 
 def counted(number: int, noun: str) -> str:

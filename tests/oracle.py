@@ -106,10 +106,49 @@ def jdi(series, *, baseline=slice(None), ties="shared", zeros="classic"):
     whole, in_baseline = ~np.isnan(u).any(axis=1), np.zeros(len(u), bool)
     in_baseline[baseline] = True
     base = whole & in_baseline
-    order = np.maximum((u[base][None] <= u[:, None]).all(axis=2).sum(axis=1), 1).astype(float)
+    order = (u[base][None] <= u[:, None]).all(axis=2).sum(axis=1) + (~in_baseline).astype(float)
     order += u.mean(axis=1) * (ties == "ranked") * 0.999
     rank = np.maximum((order[base][None] <= order[:, None]).sum(axis=1), 1)
     return np.where(whole, special.ndtri(rank / (base.sum() + 1)), np.nan)
+
+
+def _compressed(z):
+    far = np.sign(z) * (3 + np.log1p(10 * np.maximum(np.abs(z) - 3, 0)) / 10)
+    return np.where((np.abs(z) > 3) & (z != 9), far, z)
+
+
+def chain_probability(z, r):
+    """Mendell and Elston's P(Z ≤ z), where r[k] joins Z[k] to Z[k + 1]."""
+    mean, variance, chance = 0.0, 1.0, 1.0
+    for score, link in zip(z, [*r, 0], strict=True):
+        a = max((score - mean) / variance**0.5, -20)
+        hazard = np.exp(-a * a / 2) / (2 * np.pi) ** 0.5 / special.ndtr(a)
+        chance *= special.ndtr(a)
+        mean = link * (mean - hazard * variance**0.5)
+        variance = link**2 * variance * (1 - hazard * (hazard + a)) + 1 - link**2
+    return chance
+
+
+def gaussian_jdi(series, *, baseline):
+    """The steps of docs/methods.md, with each baseline year really left out of the correlations."""
+    z = np.transpose([standardized(series, s, baseline=baseline) for s in range(1, 13)])
+    known, base = ~np.isnan(z[:, -1]), np.zeros(len(z), bool)
+    base[baseline] = known[baseline]
+    z, months = np.nan_to_num(z, nan=9), np.arange(len(z))
+    s = np.full(len(z), np.nan)
+    for row in months[known]:
+        peers = base & (months % 12 == row % 12)
+        n, own = peers.sum(), z[row]
+        if base[row]:
+            own = np.where(own == 9, 9, own * np.sqrt(n / np.maximum(n - 1 - own**2, 0.01)))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            r = np.diag(np.corrcoef(_compressed(z[peers & (months != row)]).T), 1)
+        s[row] = special.ndtri(chain_probability(_compressed(own), np.nan_to_num(r).clip(0, 0.995)))
+    for month in range(12):
+        sample = s[month::12][base[month::12]]
+        s[month::12] = (s[month::12] - sample.mean()) / sample.std(ddof=1)
+    g = np.clip(np.mean(s[base] ** 3), -1, -1e-6)
+    return 6 / g * (np.cbrt(1 + g * s / 2) - 1) + g / 6
 
 
 def thornthwaite(celsius, first_year, lat, baseline=slice(None)):

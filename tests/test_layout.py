@@ -70,7 +70,11 @@ def test_only_the_step_and_what_is_monthly_by_definition_count_to_12():
         return any(getattr(side, "value", None) == 12 for side in (node.left, node.right))
 
     # The demo makes up ERA5's monthly means, and Stirling's series has a twelfth in it.
-    allowed = {"pipeline/demo.py", "kernels/vectors/special_functions.py"}
+    allowed = {
+        "pipeline/demo.py",
+        "kernels/vectors/special_functions.py",
+        "kernels/fitting/likelihoods.py",
+    }
     assert files_with(counts_to_12, set(ROOMS) - {"periods"}) <= allowed
 
 

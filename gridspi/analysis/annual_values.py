@@ -21,6 +21,11 @@ def timeline(values: xr.DataArray, what: str = "values") -> TimeAxis:
     return TimeAxis.of(values, what)
 
 
+def stride_of(axis: TimeAxis) -> int:
+    """How many periods apart the values are, but for gaps."""
+    return int(np.gcd.reduce(axis.periods - axis.first))
+
+
 def annual_values(values: xr.DataArray, *, summed: bool = False) -> xr.DataArray:
     """The mean or total of each year that has all its periods. Annual values stay as they are."""
     axis = timeline(values)

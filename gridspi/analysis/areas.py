@@ -13,9 +13,8 @@ from ..geography.footprints import Footprint
 from ..geography.overlaps import Overlaps, overlaps
 from ..geography.regions import Region, regions_from
 from ..indices.arrays.cell_blocks import cell_blocks
-from ..indices.arrays.cell_matching import on_cells_of
 from ..indices.class_schemes import Scheme, scheme_named
-from ..indices.rainless_seasons import is_normally_dry, rainless_mask_of
+from ..indices.rainless_seasons import is_normally_dry, is_often_dry, rainless_mask_of
 from ..periods.axis import TimeAxis
 from ..periods.calendars import HIJRI_LABELS
 from .classes import warn_unless_index
@@ -54,13 +53,17 @@ def _shares_and_means(
     region_count: int,
     covered: Overlaps,
     scheme: Scheme,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Over (regions, periods): the share in each class and in _UNCLASSED, and the mean index."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Over (regions, periods): the share in each class and in _UNCLASSED, and the mean index.
+
+    The last is the share that is often dry, and the share of that kind and in drought.
+    """
     normally_dry = len(scheme.names)
     no_data = normally_dry + 1
     column_count = no_data + 1
     shares = np.zeros((region_count, len(axis), column_count))
     sums = np.zeros((region_count, len(axis)))
+    often_dry = np.zeros((2, region_count, len(axis)))
     slots = axis.slots
     for first, block_cells, block in _slabs(index, axis.dim):
         in_block = np.isin(covered.cells, block_cells)
@@ -75,10 +78,15 @@ def _shares_and_means(
             shares[:, position] += counted.reshape(region_count, column_count)
             weighted = np.where(codes < normally_dry, values * weights, 0)
             sums[:, position] += np.bincount(regions, weighted, region_count)
+            is_blind = is_often_dry(cell_masks, slots[position]) & (codes < normally_dry)
+            for total, chosen in zip(
+                often_dry, (is_blind, is_blind & (codes < scheme.droughts)), strict=True
+            ):
+                total[:, position] += np.bincount(regions[chosen], weights[chosen], region_count)
     # Ground that no cell covers has no data either.
     shares[..., no_data] = np.round(1 - shares[..., :no_data].sum(axis=2), 12).clip(0)
     classed = shares[..., :normally_dry].sum(axis=2)
-    return shares, sums / np.where(classed > 0, classed, np.nan)
+    return shares, sums / np.where(classed > 0, classed, np.nan), often_dry
 
 
 def _cell_dims(index: xr.DataArray, axis: TimeAxis) -> tuple[Hashable, ...]:
@@ -107,15 +115,22 @@ def area_table(
             tables.append(table)
         return pd.concat(tables, ignore_index=True)
 
-    masks = xr.Variable((), 0) if rainless is None else rainless.variable.fillna(0)
+    masks = xr.Variable((), 0) if rainless is None else rainless.variable
     cell_masks = masks.set_dims({dim: index.sizes[dim] for dim in dims}).values.ravel()
     values = index.variable.transpose(axis.dim, *dims)
-    shares, means = _shares_and_means(values, axis, cell_masks, len(names), covered, scheme)
+    shares, means, (often_dry, often_dry_drought) = _shares_and_means(
+        values, axis, cell_masks, len(names), covered, scheme
+    )
     columns = {"region": np.repeat(names, len(axis))}
     for column, coordinate in (("time", axis.dim), (HIJRI_LABELS, HIJRI_LABELS)):
         if coordinate in index.coords:
             columns[column] = np.tile(index[coordinate].values, len(names))
     columns["mean"] = means.ravel()
+    assessed = np.round(shares[..., : len(scheme.names)].sum(axis=2) - often_dry, 12)
+    drought = shares[..., : scheme.droughts].sum(axis=2) - often_dry_drought
+    columns["often_dry"], columns["assessed"] = often_dry.ravel(), assessed.ravel()
+    columns["drought_of_assessed"] = (drought / np.where(assessed > 0, assessed, np.nan)).ravel()
+    # These come last, so that the columns from the first class on add up to 1.
     for place, key in enumerate((*scheme.keys, *_UNCLASSED)):
         columns[key] = shares[..., place].ravel()
     return pd.DataFrame(columns)
@@ -143,25 +158,25 @@ def area_statistics(
         provinces: Use a country's provinces in its place.
         name_field: The field of a file that names its regions.
         fit: The SPI's `gridspi.fit`, which says where a month is normally dry. Without it, that
-            is read off the SPI's baseline years, and months too dry to fit have no data.
+            is read off the SPI's own years; see `classify`.
 
     Returns:
         A row for each region and month: `region`, `time`, `mean` (over the ground that has a
-        class), and a column for each class, such as `severe_drought`.
+        class), and a column for each class, such as `severe_drought`. `often_dry` is the part of
+        the classed ground where no rain is so common that the index cannot reach -1, and `assessed`
+        is the rest of it. `drought_of_assessed`, the share of that in moderate or worse drought, is
+        the one to compare between seasons.
 
     Example:
         >>> areas = gridspi.area_statistics(gridspi.spi(climate.pr, 12), "Iran")
-        >>> list(areas)[:4]
-        ['region', 'time', 'mean', 'extreme_drought']
+        >>> list(areas)[2:7]
+        ['mean', 'often_dry', 'assessed', 'drought_of_assessed', 'extreme_drought']
     """
     classes = scheme_named(scheme)
     chosen = regions_from(regions, provinces, name_field)
-    axis = TimeAxis.of(index, "index")
-    if fit is not None:
-        if "zero_probability" not in getattr(fit, "data_vars", ()):
-            raise InputError("fit is not a single fit; pass what gridspi.fit returned")
-        fit = on_cells_of(fit, index, [axis.step.name], "the fit")
+    TimeAxis.of(index, "index")
+    rainless = rainless_mask_of(index, fit)
     covered = covering(index, chosen)
     warn_unless_index(index)
     names = [region.name for region in chosen]
-    return area_table(index, rainless_mask_of(index, fit), names, covered, classes)
+    return area_table(index, rainless, names, covered, classes)

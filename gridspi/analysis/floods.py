@@ -1,69 +1,21 @@
 """Months with a flood, from daily discharge."""
 
-import warnings
 from numbers import Real
-from typing import Any, NamedTuple
 
 import numpy as np
-import scipy  # it imports its parts on first use
 import xarray as xr
 
 from ..errors import InputError, counted, warn
 from ..indices.arrays.cell_blocks import Argument, Output, map_cells
 from ..indices.arrays.labels import labelled
 from ..indices.arrays.pandas_objects import Values, as_data_array, like_input
+from ..kernels.flood_levels import LAWS, flood_levels
 from ..periods import calendars
 from ..periods.axis import TimeAxis
 from ..periods.step import MONTH
 
 FEWEST_YEARS = 10
 _NO_LAW, _LAW_NAME_TYPE = "none", "U12"
-
-
-class _Law(NamedTuple):
-    """A family for the maxima or their logarithms. An `irregular` fit is no true maximum."""
-
-    family: str
-    of_logs: bool
-    irregular: Any = lambda *_: False
-
-
-LAWS = {
-    "gumbel": _Law("gumbel_r", False),
-    "gev": _Law("genextreme", False, lambda shape, *_: abs(shape) >= 1),
-    "log-normal": _Law("norm", True),
-    "log-pearson3": _Law("pearson3", True, lambda skew, *_: abs(skew) >= 2),
-}
-
-
-def _aic_and_level(law: _Law, maxima: np.ndarray, return_period: float) -> tuple[float, float]:
-    """A law's AIC, which is infinite where it does not fit, and its level."""
-    if np.ptp(maxima) == 0 or (law.of_logs and maxima.min() <= 0):
-        return np.inf, np.nan
-    family = getattr(scipy.stats, law.family)
-    x = np.log(maxima) if law.of_logs else maxima
-    # Standardised values, and a start near no skew, keep the optimiser on its way.
-    unit = (x - x.mean()) / x.std()
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        fit = family.fit(unit, *[0.01] * family.numargs, loc=0, scale=1)
-        cost = family.nnlf(fit, unit) + len(x) * np.log(x.std())
-    if law.irregular(*fit) or not cost < np.inf:
-        return np.inf, np.nan
-    level = x.mean() + x.std() * family.isf(1 / return_period, *fit)
-    if law.of_logs:
-        cost, level = cost + x.sum(), np.exp(level)
-    return 2 * (len(fit) + cost), level
-
-
-def flood_level(maxima: np.ndarray, return_period: float) -> tuple[float, str]:
-    """The level of the return period under the best of LAWS by AIC, and that law's name."""
-    best_aic, best_level, best_name = np.inf, np.nan, _NO_LAW
-    for name, law in LAWS.items():
-        aic, level = _aic_and_level(law, maxima, return_period)
-        if aic < best_aic:
-            best_aic, best_level, best_name = aic, level, name
-    return best_level, best_name
 
 
 def _daily_axis(discharge: xr.DataArray) -> TimeAxis:
@@ -97,18 +49,20 @@ class _FloodFinder:
                 "record, or fill its gaps"
             )
 
-    def _level(self, annual_maxima: np.ndarray, has_values: bool) -> tuple[float, str]:
-        sample = annual_maxima[~np.isnan(annual_maxima)]
+    def _levels(self, maxima: np.ndarray, has_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's level, and the name of its law."""
+        years = (~np.isnan(maxima)).sum(axis=0)
         if self.is_one_series:
-            self._check_years(len(sample))
-        if len(sample) >= self.years_needed:
-            return flood_level(sample, self.return_period)
-        if has_values:
+            self._check_years(int(years[0]))
+        is_long = years >= self.years_needed
+        if (has_values & ~is_long).any():
             warn(
                 f"some cells have under {self.years_needed} complete years, so no month of "
                 "theirs is known"
             )
-        return np.nan, _NO_LAW
+        levels, laws = np.full(len(years), np.nan), np.zeros(len(years), int)
+        levels[is_long], laws[is_long] = flood_levels(maxima[:, is_long], self.return_period)
+        return levels, np.where(np.isnan(levels), _NO_LAW, np.array(list(LAWS))[laws])
 
     def __call__(self, block: np.ndarray) -> list[np.ndarray]:
         cells = block.shape[1]
@@ -118,9 +72,7 @@ class _FloodFinder:
         np.add.at(days, self.month_of_day, usable)
         is_whole = days == self.lengths[:, None]
         maxima = np.where(is_whole, peaks, np.nan).reshape(-1, MONTH.slots, cells).max(axis=1)
-        levels, laws = np.empty(cells), np.empty(cells, _LAW_NAME_TYPE)
-        for cell in range(cells):
-            levels[cell], laws[cell] = self._level(maxima[:, cell], bool(usable[:, cell].any()))
+        levels, laws = self._levels(maxima, usable.sum(axis=0) > 0)
         floods = peaks >= levels
         known = floods | (is_whole & ~np.isnan(levels))
         return [floods[self.in_record], known[self.in_record], levels, laws]

@@ -14,8 +14,10 @@ from ..indices.arrays.cell_blocks import Argument, Output, map_cells
 from ..indices.arrays.labels import labelled, labelled_together
 from ..indices.arrays.pandas_objects import AnyValues, as_data_array, like_input
 from ..indices.fitting.recipe import is_whole
+from ..kernels.fitting.sample import FEWEST_TOTALS
 from ..kernels.trends import kendall_block
-from .annual_values import timeline
+from .annual_values import stride_of, timeline
+from .overlap import Overlap, is_index
 
 FEWEST_VALUES = 4
 _BATCH_CELLS = 256
@@ -51,15 +53,32 @@ def _inflation(x: np.ndarray, n: np.ndarray, slope: np.ndarray, lags: int) -> np
     return np.asarray(1 + 2 * terms.sum(axis=1) / (n * (n - 1) * (n - 2)))
 
 
-def _spearman(x: np.ndarray, n: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _line(length: int) -> np.ndarray:
+    """The weights of a test for a trend."""
+    return np.arange(length) - (length - 1) / 2
+
+
+def _spearman(x: np.ndarray, n: np.ndarray, overlap: Overlap) -> tuple[np.ndarray, np.ndarray]:
     ranks = _centred_ranks(x)
     time = _centred_ranks(np.where(np.isnan(x), np.nan, np.arange(x.shape[1])))
     rho = (ranks * time).sum(1) / np.sqrt((ranks**2).sum(1) * (time**2).sum(1))
     t = np.abs(rho) * np.sqrt((n - 2) / np.maximum(1 - rho**2, 0))
-    return rho, 2 * scipy.special.stdtr(n - 2, -t)
+    t, freedom = overlap.corrected(t, n - 2, _line(x.shape[1]))
+    return rho, 2 * scipy.special.stdtr(freedom, -t)
 
 
-def _tested(block: np.ndarray, method: str, lags: int) -> np.ndarray:
+def _without_seasons(block: np.ndarray, seasons: int) -> np.ndarray:
+    """Less each season's mean, since an index is not centred where rain often fails."""
+    if seasons == 1 or len(block) < FEWEST_TOTALS * seasons:
+        return block
+    anomalies = np.where(np.isinf(block), np.nan, block).astype(float)
+    for season in range(seasons):
+        values = anomalies[season::seasons]
+        values -= np.nansum(values, axis=0) / (~np.isnan(values)).sum(axis=0)
+    return anomalies
+
+
+def _tested(block: np.ndarray, method: str, lags: int, overlap: Overlap) -> np.ndarray:
     """Each cell's statistic, p-value and slope."""
     block = np.where(np.isinf(block), np.nan, block).astype(float)
     n = (~np.isnan(block)).sum(axis=0).astype(float)
@@ -67,11 +86,15 @@ def _tested(block: np.ndarray, method: str, lags: int) -> np.ndarray:
     # Each cell's known values, with its gaps closed up.
     x = np.take_along_axis(block.T, np.argsort(np.isnan(block.T), axis=1, kind="stable"), axis=1)
     if method == "spearman":
-        statistic, pvalue = _spearman(x, n)
+        statistic, pvalue = _spearman(x, n, overlap)
     else:
         variance = _variance_of_score(x, n)
         if method == "mann-kendall":
-            variance *= _inflation(x, n, slope, lags)
+            inflation = _inflation(x, n, slope, lags)
+            if len(overlap.correlations):
+                # A record's own autocorrelations are too low once its trend is taken out.
+                inflation = np.fmax(inflation, overlap.inflation(_line(len(block))))
+            variance *= inflation
         statistic = np.where(score == 0, 0, (score - np.sign(score)) / np.sqrt(variance))
         pvalue = 2 * scipy.special.ndtr(-np.abs(statistic))
     return np.where(n >= FEWEST_VALUES, [statistic, pvalue, slope], np.nan)
@@ -111,10 +134,11 @@ def trend(
         values: Monthly or annual values over dates, or over whole years in a dimension "year".
             Gaps are skipped. Take the seasons out of monthly values first, as an index does.
         method: "mann-kendall", with Hamed and Rao's (1998) correction for autocorrelation;
-            "mann-kendall-uncorrected"; or "spearman", against time. The last two take the values
-            as independent, which overlapping windows are not.
-        lags: How many lags the correction looks at; None is all, as published. For an index,
-            its scale gives far fewer false trends, since distant lags are mostly noise.
+            "mann-kendall-uncorrected"; or "spearman", against time. Spearman's p-value allows for
+            the overlap of an index's windows. The uncorrected test takes the values as independent.
+        lags: How many lags the correction looks at. For an index, None is its scale and at least a
+            year, with no less correction than the overlap needs. For other values it is all, as
+            published, which finds too many trends since distant lags are mostly noise.
         fdr: A false discovery rate across all cells, such as 0.1, which adds `significant`.
 
     Returns:
@@ -133,13 +157,25 @@ def trend(
         raise InputError(f"a trend needs {FEWEST_VALUES} values or more; pass a longer record")
     if lags is not None and not (is_whole(lags) and lags > 0):
         raise InputError(f"lags {lags!r} is not usable; pass a whole number from 1 up, or None")
+    stride = stride_of(axis)
+    overlap = Overlap.of(array, axis, stride).of_ranks()
+    seasons = 1
+    if method == "mann-kendall-uncorrected" or (lags is not None and method == "mann-kendall"):
+        overlap = Overlap.none()
+    elif is_index(array):
+        seasons = max(axis.step.slots // stride, 1)
+        lags = max(len(overlap.correlations) + 1, seasons)
     lags = lags or axis.span
-    stride = int(np.gcd.reduce(axis.periods - axis.first))
 
     def on_block(block: np.ndarray) -> list[np.ndarray]:
         batches = np.array_split(block, block.shape[1] // _BATCH_CELLS + 1, axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
-            tested = [_tested(axis.fill(batch)[::stride], method, lags) for batch in batches]
+            tested = [
+                _tested(
+                    _without_seasons(axis.fill(batch)[::stride], seasons), method, lags, overlap
+                )
+                for batch in batches
+            ]
         statistic, pvalue, slope = np.concatenate(tested, axis=1)
         return [statistic, pvalue, slope * axis.step.slots / stride]
 

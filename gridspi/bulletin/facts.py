@@ -44,6 +44,8 @@ class Facts:
         self.mean = total("mean")
         self.no_data = total("no_data")
         self.normally_dry = total("normally_dry")
+        self.often_dry, self.assessed = total("often_dry"), total("assessed")
+        self.drought_of_assessed = total("drought_of_assessed")
         drought_keys = self.scheme.keys[: self.scheme.droughts]
         # The whole's share in each class of drought.
         self.stacked = np.array([total(key)[0] for key in drought_keys])

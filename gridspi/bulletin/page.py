@@ -57,6 +57,12 @@ def _layers(atlas: Atlas, names: Iterable[Hashable], month: int) -> list[Layer]:
     return [layer for layer in layers if layer is not None]
 
 
+def _recovery_names(run: StoredRun) -> list[str]:
+    """The rain that is needed, and the chance of recovery, without that of the rain."""
+    names = map(str, run.files.get(RECOVERY, ()))
+    return [name for name in names if not name.startswith("probability")]
+
+
 def _month(wording: Wording, position: int, has_maps: bool) -> Month:
     atlas, name = wording.atlas, wording.facts.name
     run, month = atlas.run, atlas.axis.first + position
@@ -69,7 +75,7 @@ def _month(wording: Wording, position: int, has_maps: bool) -> Month:
         if now and before:
             change = change_layer(now, before, wording.month(position - 1), atlas.language)
         outlook += [(x, f"{x.name}: {x.about}") for x in _layers(atlas, [f"{name}_width"], month)]
-        outlook += [(x, x.about) for x in _layers(atlas, run.files.get(RECOVERY, ()), month)]
+        outlook += [(x, x.about) for x in _layers(atlas, _recovery_names(run), month)]
     longest = max(variable.window for variable in run.index_variables.values())
     return Month(
         position,

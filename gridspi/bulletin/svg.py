@@ -24,7 +24,7 @@ from ..periods.axis import TimeAxis
 from ..periods.calendars import HIJRI_YEARS_BEHIND
 from .facts import Facts
 
-_UNITS, _PIXELS, _HATCH_PIXELS = 1000, 560, 9
+_UNITS, _PIXELS, _HATCH_PIXELS, _DOT_PIXELS = 1000, 560, 9, 10
 # Nowruz falls this far into the Gregorian year.
 _NOWRUZ = 0.217
 
@@ -36,6 +36,7 @@ class Dot(NamedTuple):
     y: int
     colour: str
     unsure: bool
+    often_dry: bool
 
 
 def _on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
@@ -108,9 +109,14 @@ class View:
         """A grid's classes as a data address."""
         hatch, blank = len(layer.colours), len(layer.colours) + 1
         pixels = np.append(np.nan_to_num(layer.codes.values, nan=blank), blank)[self._cells]
-        if layer.hatched is not None:
-            lines = np.indices(pixels.shape).sum(axis=0) % _HATCH_PIXELS == 0
-            pixels[lines & np.append(layer.hatched.values, False)[self._cells]] = hatch
+        places = np.indices(pixels.shape)
+        lines, dots = (
+            places.sum(axis=0) % _HATCH_PIXELS == 0,
+            (places % _DOT_PIXELS < 2).all(axis=0),
+        )
+        for mask, pattern in ((layer.hatched, lines), (layer.dotted, dots)):
+            if mask is not None:
+                pixels[pattern & np.append(mask.values, False)[self._cells]] = hatch
         image, file = Image.fromarray(pixels.astype(np.uint8)), io.BytesIO()
         image.putpalette(bytes.fromhex("".join([*layer.colours, INK, NO_DATA]).replace("#", "")))
         image.save(file, "png", transparency=blank)
@@ -121,12 +127,13 @@ class View:
         footprint, codes = self.canvas.footprint, np.ravel(layer.codes)
         lon = wrapped(footprint.lon.values, self.canvas.centre)
         points = self._placed(np.stack([np.ravel(lon), np.ravel(footprint.lat)], axis=1))
-        unsure = np.zeros(len(codes), bool) if layer.hatched is None else np.ravel(layer.hatched)
+        masks = (layer.hatched, layer.dotted)
+        marks = [np.zeros(len(codes), bool) if mask is None else np.ravel(mask) for mask in masks]
         dots = []
-        for (x, y), code, is_unsure in zip(points, codes, unsure, strict=True):
+        for (x, y), code, is_unsure, is_often_dry in zip(points, codes, *marks, strict=True):
             if 0 <= x <= self.width and 0 <= y <= self.height:
                 colour = NO_DATA if np.isnan(code) else layer.colours[int(code)]
-                dots.append(Dot(int(x), int(y), colour, is_unsure))
+                dots.append(Dot(int(x), int(y), colour, is_unsure, is_often_dry))
         return sorted(dots, key=lambda dot: dot.colour != NO_DATA)
 
 

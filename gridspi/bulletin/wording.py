@@ -92,9 +92,18 @@ class Wording:
             rank, months = facts.rank(position, in_season=False)
             seasonal_rank, years = facts.rank(position, in_season=True)
             yield say("rank", rank=rank, months=months, seasonal_rank=seasonal_rank, years=years)
-        for key, share in (("rainless", facts.normally_dry), ("lacking", facts.no_data)):
+        unseen = {
+            "rainless": facts.normally_dry,
+            "blind": facts.often_dry,
+            "lacking": facts.no_data,
+        }
+        for key, share in unseen.items():
             if share[0, position] > _NOTABLE:
                 yield say(key, share=percent(share[0, position]))
+        hidden, of_assessed = facts.normally_dry + facts.often_dry, facts.drought_of_assessed
+        if hidden[0, position] > _NOTABLE and not np.isnan(of_assessed[0, position]):
+            assessed = percent(facts.assessed[0, position])
+            yield say("of_assessed", share=assessed, drought=percent(of_assessed[0, position]))
 
     def _class_of(self, place: int, position: int) -> Cell:
         facts = self.facts
@@ -189,7 +198,7 @@ class Wording:
         schemes = language.joined([language.name(title) for title in titles])
         yield f"{say('classes_note', scheme=schemes)} {say('dry_note')}"
         yield say("method_stations" if self.of_stations else "method_area")
-        if RECOVERY in run.files:
+        if any(str(name).startswith("chance") for name in run.files.get(RECOVERY, ())):
             yield say("method_recovery")
         if run.region is None or run.region.code:
             yield say("boundaries_note")

@@ -39,10 +39,11 @@ class IndexVariable(NamedTuple):
         return self.scale or self.record.fixed_window or 1
 
     @property
-    def is_shown(self) -> bool:
-        """Whether it is the form of its index that maps and analyses take."""
+    def preference(self) -> int | None:
+        """Its place among the forms of its index that are shown, or None if it is not one."""
+        shown = self.record.shown_variants or (None,)
         suffix = None if self.variant is None else self.variant.suffix
-        return suffix == self.record.shown_variant
+        return shown.index(suffix) if suffix in shown else None
 
     @property
     def order(self) -> tuple[int, int, str]:

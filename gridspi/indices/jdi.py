@@ -1,13 +1,14 @@
 """The Joint Deficit Index, which is monthly by definition."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, get_args
 
 import numpy as np
 import xarray as xr
 
-from ..choices import TieRule, ZeroRule
+from ..choices import JdiCopula, TieRule, ZeroRule
 from ..errors import InputError, check_choice
-from ..kernels.copula import MARGINS, after_baseline, joint_deficit_block
+from ..kernels.copula import FORMS, MARGINS, after_baseline, joint_deficit_block
 from ..kernels.fitting.sample import Span
 from ..periods.baseline import Baseline
 from ..periods.step import MONTH
@@ -19,17 +20,23 @@ from .arrays.labels import labelled
 from .arrays.pandas_objects import Values, like_input
 from .arrays.series import Series, warn_of_impossible
 from .fitting.recipe import ZERO_RULES, checked_clip
-from .rainless_seasons import mask_name, rainless_mask
+from .rainless_seasons import rainless_mask, stored_masks
 from .record import Computed, IndexRecord, Request, Variant
 
 SAMPLE_DIM = "jdi_sample_month"
 
 
-class JointIndex(NamedTuple):
-    """JDI under each tie rule, and the share of rainless years (month, cells)."""
+_NAMES = {
+    "shared": ("jdi", ""),
+    "ranked": ("jdi_ranked", ", ties ranked"),
+    "gaussian": ("jdi_gaussian", ", Gaussian copula"),
+}
 
-    shared: xr.DataArray
-    ranked: xr.DataArray
+
+class JointIndex(NamedTuple):
+    """JDI's variables by their names, and the share of rainless years (month, cells)."""
+
+    variables: dict[str, xr.DataArray]
     annual_zero_share: xr.DataArray
 
 
@@ -78,42 +85,42 @@ class CopulaBase(NamedTuple):
         return cls(arguments, span, sample.attrs["baseline"])
 
 
-def joint_index(series: Series, base: CopulaBase, zeros: str, clip: float) -> JointIndex:
-    """JDI of a series, against a copula's months."""
+def joint_index(
+    series: Series, base: CopulaBase, zeros: str, clip: float, forms: Sequence[str]
+) -> JointIndex:
+    """JDI of a series in some of the kernel's FORMS, against a copula's months."""
     convert, axis, span = series.convert, series.axis, base.span
+    in_baseline = Baseline.recorded(base.years).holds(np.arange(axis.first, axis.last + 1), MONTH)
 
     def on_blocks(block: np.ndarray, sample: np.ndarray | None = None) -> list[np.ndarray]:
-        values = convert(block)
+        values, repeats = convert(block), None
         if sample is not None:
             values = after_baseline(sample, span, values, axis.first)
-        result = joint_deficit_block(values, span, ZERO_RULES[zeros], clip)
+            repeats = np.pad(in_baseline, (len(values) - axis.span, 0))
+        result = joint_deficit_block(values, span, ZERO_RULES[zeros], clip, forms, repeats)
         warn_of_impossible(result.dropped_impossible, convert.what)
-        return [
-            axis.pick(result.shared[-axis.span :]),
-            axis.pick(result.ranked[-axis.span :]),
-            result.annual_zero_share,
-        ]
+        indices = [axis.pick(scores[-axis.span :]) for scores in result.forms.values()]
+        return [*indices, result.annual_zero_share]
 
-    def as_index(scores: xr.Variable, name: str, long_name: str, ties: TieRule) -> xr.DataArray:
+    def as_index(scores: xr.Variable, form: str) -> xr.DataArray:
+        name, qualifier = _NAMES[form]
+        copula = {"copula": form} if form == "gaussian" else {"copula": "empirical", "ties": form}
         attributes = {
-            "long_name": long_name,
+            "long_name": JDI.title + qualifier,
             "units": "1",
             "distribution": "gamma",
             "method": "thom",
             "zeros": zeros,
-            "ties": ties,
+            **copula,
             "baseline": base.years,
             "clip": clip,
         }
         return labelled(scores, series.array, name, attributes)
 
-    outputs = [series.output, series.output, Output({MONTH.name: MONTH.slots})]
-    shared, ranked, zero_share = map_cells(on_blocks, base.arguments, outputs)
-    return JointIndex(
-        as_index(shared, "jdi", JDI.title, "shared"),
-        as_index(ranked, "jdi_ranked", f"{JDI.title}, ties ranked", "ranked"),
-        labelled(zero_share, series.array, "zero_probability", {}),
-    )
+    outputs = [*(series.output for _ in forms), Output({MONTH.name: MONTH.slots})]
+    *scores, zero_share = map_cells(on_blocks, base.arguments, outputs)
+    indices = {str(index.name): index for index in map(as_index, scores, forms)}
+    return JointIndex(indices, labelled(zero_share, series.array, "zero_probability", {}))
 
 
 def _floor(index: xr.DataArray, series: Series, baseline: Baseline) -> xr.DataArray:
@@ -126,19 +133,15 @@ def _floor(index: xr.DataArray, series: Series, baseline: Baseline) -> xr.DataAr
 def _compute(request: Request) -> Computed:
     rain, baseline, saved = request.inputs["pr"], request.baseline, request.saved
     base = CopulaBase.of(rain, baseline, saved)
-    result = joint_index(rain, base, request.options["zeros"], request.clip)
+    result = joint_index(rain, base, request.options["zeros"], request.clip, FORMS)
     computed = Computed()
     if saved is None:
-        floor = _floor(result.shared, rain, baseline)
+        floor = _floor(result.variables["jdi"], rain, baseline)
         computed.saved = {"jdi_floor": floor, "jdi_sample": copula_sample(rain, baseline)}
     else:
         floor = saved.jdi_floor
-    computed.variables = {
-        "jdi": result.shared,
-        "jdi_ranked": result.ranked,
-        "jdi_floor": floor,
-        mask_name("jdi"): rainless_mask(result.annual_zero_share),
-    }
+    rainless = rainless_mask(result.annual_zero_share.to_dataset())
+    computed.variables = result.variables | {"jdi_floor": floor} | stored_masks("jdi", rainless)
     return computed
 
 
@@ -156,10 +159,15 @@ JDI = IndexRecord(
             "JDI (ties ranked)",
             "Tied months are ranked by their mean probability, so extreme droughts show.",
         ),
+        Variant(
+            "gaussian",
+            "JDI (Gaussian)",
+            "The copula is Gaussian, so each class is as rare in every season and year.",
+        ),
     ),
-    shown_variant="ranked",
+    shown_variants=("gaussian", "ranked"),
     is_default=True,
-    method="JDI: all windows from 1 to 12 months, joined by an empirical copula.",
+    method="JDI: all windows from 1 to 12 months, joined by a copula.",
 )
 
 
@@ -168,6 +176,7 @@ def jdi(
     *,
     baseline: Years = None,
     zeros: ZeroRule = "classic",
+    copula: JdiCopula = "empirical",
     ties: TieRule = "shared",
     clip: float | None = 3.09,
 ) -> Values:
@@ -180,8 +189,12 @@ def jdi(
         pr: Precipitation as for `spi`, or another non-negative variable such as streamflow.
         baseline: The years of the fits and the copula, as for `spi`.
         zeros: "classic" or "center", as in `spi`.
-        ties: "shared" is the published index. Its driest months all tie, near -1.5, so it never
-            shows an extreme drought. "ranked" orders ties by their mean probability.
+        copula: "empirical" is the published index. After its baseline it is too often dry, and in
+            an arid climate it has seasons. "gaussian" is gridspi's own, whose classes are as rare
+            as they should be in every season and year; maps and the bulletin show it.
+        ties: For the empirical copula. "shared" is as published: the driest months all tie, near
+            -1.5, so it never shows an extreme drought. "ranked" orders ties by their mean
+            probability.
         clip: The bound on the result; None is 8.21.
 
     Example:
@@ -190,10 +203,12 @@ def jdi(
         True
     """
     check_choice("ties", ties, get_args(TieRule))
+    check_choice("copula", copula, get_args(JdiCopula))
     check_choice("zeros", zeros, ZERO_RULES)
     series, bound = Series.read(pr, "pr"), checked_clip(clip)
     if series.convert.units == CELSIUS:
         raise InputError("pr is a temperature; pass precipitation, or another amount")
     years = Baseline.within(series.axis, baseline).warn_if_short()
-    result = joint_index(series, CopulaBase.of(series, years, None), zeros, bound)
-    return like_input(result.shared if ties == "shared" else result.ranked, pr)
+    form = "gaussian" if copula == "gaussian" else ties
+    result = joint_index(series, CopulaBase.of(series, years, None), zeros, bound, [form])
+    return like_input(result.variables[_NAMES[form][0]], pr)

@@ -72,8 +72,9 @@ class IndexRecord:
     # The periods that a value draws on. None gives a variable for each of the run's scales.
     fixed_window: int | None = None
     variants: tuple[Variant, ...] = ()
-    # The variant that maps and analyses take, in place of the plain index.
-    shown_variant: str | None = None
+    # The variants that analyses take, in place of the plain index. Maps take the first that a run
+    # has, since an earlier release's may lack some.
+    shown_variants: tuple[str, ...] = ()
     # Its own classes. None takes the scheme that the user chose.
     classes: Scheme | None = None
     # -1 where low values are dry, and 1 where high ones are.

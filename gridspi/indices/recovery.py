@@ -23,6 +23,7 @@ from .jdi import CopulaBase
 _DESCRIPTIONS = {
     "required": ("least precipitation that brings JDI to 0", MILLIMETRES),
     "probability": ("chance of that much precipitation", "1"),
+    "chance": ("chance that JDI is 0 or above by then", "1"),
 }
 
 
@@ -48,10 +49,12 @@ def rain_to_recover(
         values = convert(block)
         recent = values[months_so_far - months_needed : months_so_far]
         copula_values = values if sample is None else sample
-        required, score = recovery_block(copula_values, span, recent, last_month, ZERO_RULES[zeros])
-        return [required, scipy.special.ndtr(-score)]
+        required, score, chance = recovery_block(
+            copula_values, span, recent, last_month, ZERO_RULES[zeros]
+        )
+        return [required, scipy.special.ndtr(-score), chance]
 
-    results = map_cells(on_blocks, base.arguments, [Output({}, np.float64)] * 2)
+    results = map_cells(on_blocks, base.arguments, [Output({}, np.float64)] * len(_DESCRIPTIONS))
     settings = {"horizon": int(horizon), "baseline": base.years, "zeros": zeros}
     like = series.array.isel({axis.dim: position})
     outlook = labelled_together(results, like, _DESCRIPTIONS, settings)
@@ -66,10 +69,10 @@ def recovery(
     baseline: Years = None,
     zeros: ZeroRule = "classic",
 ) -> Any:
-    """The least rain over the next months that brings JDI back to 0, and the chance of it.
+    """The least rain over the next months that brings JDI back to 0, and the chance of recovery.
 
     The rain is spread over those months in proportion to their normals, and solved to 0.1 mm.
-    The chance is the climate's, and no forecast.
+    The chances are the climate's, and no forecast.
 
     Args:
         pr: Precipitation, as for `spi`.
@@ -80,6 +83,9 @@ def recovery(
     Returns:
         `required` in mm, and `probability`, for each cell. Where no amount is enough they are NaN
         and 0; where none is needed, 0 and 1; and where JDI would be missing, both are NaN.
+        `probability` is only that of so much rain. Rain does not fall in proportion to its normals,
+        so the chance of recovery is `chance`: the share of the baseline's years whose own coming
+        months would end with JDI at 0 or above.
 
     Example:
         >>> outlook = gridspi.recovery(climate.pr, horizon=3, at="2005-09")

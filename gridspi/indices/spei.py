@@ -80,7 +80,8 @@ def spei(
         pet: Potential evapotranspiration on the same cells, matched to `pr` by year and month.
         scale: The window, from 1 to 72 months. A list gives a Dataset, with a variable for each.
         baseline: The fit's years: (1991, 2020), "1991-2020" or "1991-". None is the whole record.
-        distribution: "log-logistic" (Hosking's generalised logistic) or "pearson3".
+        distribution: "log-logistic" (Hosking's generalised logistic), "pearson3", or "aic" for the
+            better of the two in each cell and calendar month.
         clip: The bound on the result; None is 8.21.
 
     Example:

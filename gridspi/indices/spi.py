@@ -14,7 +14,7 @@ from .arrays.pandas_objects import AnyValues, Values, like_input
 from .arrays.series import Series
 from .fitting.recipe import ZERO_RULES, Recipe, checked_clip, several_scales
 from .fitting.standardization import Standardization, side_by_side
-from .rainless_seasons import mask_name, rainless_mask
+from .rainless_seasons import rainless_mask, stored_masks
 from .record import Computed, IndexRecord, Request
 
 
@@ -32,7 +32,7 @@ def _compute(request: Request) -> Computed:
     for scale in request.scales:
         task = _standardization(request.inputs["pr"], scale, **request.options)
         fit = computed.standardize(task, request)
-        computed.variables[mask_name(task.name)] = rainless_mask(fit.zero_probability)
+        computed.variables |= stored_masks(task.name, rainless_mask(fit))
     return computed
 
 
@@ -86,7 +86,8 @@ def spi(
             months. A pandas Series or DataFrame gives the same kind back.
         scale: The window, from 1 to 72 months. A list gives a Dataset, with a variable for each.
         baseline: The fit's years: (1991, 2020), "1991-2020" or "1991-". None is the whole record.
-        distribution: "gamma" or "pearson3".
+        distribution: "gamma" or "pearson3". "aic" takes the best of those and the log-logistic for
+            each cell and calendar month, and `gridspi.fit` says which.
         method: For gamma "thom" (the default), "ml" or "lmoments".
         zeros: "classic", or "center" to give a zero the middle of its mass (Stagge et al. 2015).
         seasonal: Fit each calendar month apart, as the WMO does. False makes one fit for all.

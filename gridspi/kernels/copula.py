@@ -5,20 +5,23 @@ margin is sorted once and swept from the top, collecting for every month the set
 exceed it somewhere. One vector instruction joins two sets of 1,024 months.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .fitting.sample import CENTER, COUNT, FEWEST_TOTALS, FITTED, STATUS, TOO_DRY, ZERO_SHARE, Span
 from .fitting.standardizer import Model, Workspace
+from .gaussian_copula import gaussian_scores, keep_margin
 from .jit import kernel
 from .vectors.bit_sets import SET_SIZE, count_outside, singleton, union
 from .vectors.lanes import WIDTH, load, splat, store, where
 from .vectors.sorting import sort_rows, sorting_network
 from .vectors.special_functions import limited, normal_score, normal_tail
-from .vectors.tiles import GROUPS, TILE_CELLS, empty_tile, store_tile, tile_starts
+from .vectors.tiles import GROUPS, TILE_CELLS, aligned_empty, empty_tile, store_tile, tile_starts
 
 MARGINS = 12
+FORMS = ("shared", "ranked", "gaussian")
 
 # A sort key is a rounded value above the bits of its row. The rounding makes totals that differ
 # only by the order of their additions tie, as they should.
@@ -58,14 +61,21 @@ def _add_margin(
 
 @kernel
 def _count_dominated(
-    keys: np.ndarray, sums: np.ndarray, start: int, stop: int, beaten: np.ndarray, out: np.ndarray
+    keys: np.ndarray,
+    sums: np.ndarray,
+    start: int,
+    stop: int,
+    is_member: np.ndarray,
+    beaten: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """Write keys (cells, months) that order months by copula count, then by mean probability."""
     cells, _, months = keys.shape
     for cell in range(cells):
         group, lane = cell // WIDTH, cell % WIDTH
         for row in range(months):
-            out[cell, row] = 0
+            # A baseline month counts itself, and so must any other.
+            out[cell, row] = 0 if is_member[row] else 1
         for first in range(start, stop, SET_SIZE):
             baseline = splat(0.0)
             for row in range(first, min(first + SET_SIZE, stop)):
@@ -122,10 +132,9 @@ def _kendall_scores(
 
 
 class JointDeficit(NamedTuple):
-    """A block's JDI under each tie rule (months, cells), and what a map of it needs."""
+    """A block's JDI in each form that was asked for (months, cells), and what a map needs."""
 
-    shared: np.ndarray
-    ranked: np.ndarray
+    forms: dict[str, np.ndarray]
     annual_zero_share: np.ndarray  # (12, cells), of the 12-month totals
     dropped_impossible: bool
 
@@ -154,34 +163,75 @@ def after_baseline(
     return joined
 
 
-def joint_deficit_block(block: np.ndarray, span: Span, zero_rule: int, clip: float) -> JointDeficit:
-    """The JDI of a (months, cells) block of non-negative amounts."""
+class _Empirical:
+    """The empirical copula's buffers and stages, for one tile at a time."""
+
+    def __init__(self, months: int) -> None:
+        self.margin_keys = np.empty((TILE_CELLS, MARGINS, months), np.int64)
+        self.month_keys = np.empty((TILE_CELLS, months), np.int64)
+        self.sums, self.network = empty_tile(months), sorting_network(months)
+
+    def add_margin(self, work: Workspace, margin: int) -> None:
+        _add_margin(work.scores, margin, self.network, work.scratch, self.margin_keys, self.sums)
+        if margin == 0:
+            self.varies = _varies(work.table, work.model.zero_rule)
+
+    def count(self, work: Workspace, is_member: np.ndarray) -> None:
+        # In a rainless or constant cell every month ties, which would read as extremely wet.
+        if not self.varies.all():
+            self.sums.transpose(0, 2, 1)[~self.varies] = np.nan
+        start, stop = work.span.start, work.span.stop
+        _count_dominated(
+            self.margin_keys, self.sums, start, stop, is_member, work.scratch, self.month_keys
+        )
+        self.month_keys.sort()
+
+    def score(self, work: Workspace, form: str) -> None:
+        ignored_bits = _ROW_BITS + (_PROBABILITY_BITS if form == "shared" else 0)
+        _kendall_scores(self.month_keys, work.span.start, work.span.stop, ignored_bits, work.scores)
+
+
+def joint_deficit_block(
+    block: np.ndarray,
+    span: Span,
+    zero_rule: int,
+    clip: float,
+    forms: Sequence[str],
+    repeats: np.ndarray | None = None,
+) -> JointDeficit:
+    """The JDI of a (months, cells) block of non-negative amounts, in some of the FORMS.
+
+    `repeats` are the rows outside the baseline's span that hold baseline months once more.
+    """
     months, cells = block.shape
     work = Workspace(months, span, margin_model(zero_rule))
-    margin_keys = np.empty((TILE_CELLS, MARGINS, months), np.int64)
-    month_keys = np.empty((TILE_CELLS, months), np.int64)
-    sums, network = empty_tile(months), sorting_network(months)
-    shared, ranked = np.empty((2, months, cells), np.float32)
-    zero_share = np.empty((MARGINS, cells))
+    is_member = np.zeros(months, bool) if repeats is None else repeats.copy()
+    is_member[span.start : span.stop] = True
+    empirical = _Empirical(months) if set(forms) - {"gaussian"} else None
+    margins = np.empty((GROUPS, months if "gaussian" in forms else 0, MARGINS, WIDTH), np.float32)
+    sums = aligned_empty(3, MARGINS, WIDTH)
+    results: dict[str, np.ndarray] = {form: np.empty((months, cells), np.float32) for form in forms}
+    zero_share: np.ndarray = np.empty((MARGINS, cells))
     for start in tile_starts(block):
         if not work.load(block, start):
-            for result in (shared, ranked, zero_share):
+            for result in [*results.values(), zero_share]:
                 result[:, start : start + TILE_CELLS] = np.nan
             continue
         for margin in range(MARGINS):
             work.accumulate(margin + 1)
             work.fit()
-            work.score(rank_unfitted=True)
-            _add_margin(work.scores, margin, network, work.scratch, margin_keys, sums)
-            if margin == 0:
-                varies = _varies(work.table, zero_rule)
-        # In a rainless or constant cell every month ties, which would read as extremely wet.
-        if not varies.all():
-            sums.transpose(0, 2, 1)[~varies] = np.nan
+            work.score(rank_unfitted=empirical is not None)
+            if margins.size:
+                keep_margin(work.scores, work.table, span.first_period, margin, margins)
+            if empirical:
+                empirical.add_margin(work, margin)
         store_tile(work.table[:, :, ZERO_SHARE].copy(), start, np.inf, zero_share)
-        _count_dominated(margin_keys, sums, span.start, span.stop, work.scratch, month_keys)
-        month_keys.sort()
-        for result, ignored in ((shared, _ROW_BITS + _PROBABILITY_BITS), (ranked, _ROW_BITS)):
-            _kendall_scores(month_keys, span.start, span.stop, ignored, work.scores)
+        if empirical:
+            empirical.count(work, is_member)
+        for form, result in results.items():
+            if empirical and form != "gaussian":
+                empirical.score(work, form)
+            else:
+                gaussian_scores(margins, *span, is_member, sums, work.scores)
             store_tile(work.scores, start, clip, result)
-    return JointDeficit(shared, ranked, zero_share, work.dropped_impossible)
+    return JointDeficit(results, zero_share, work.dropped_impossible)

@@ -1,9 +1,12 @@
-"""The least rain that brings JDI to 0. Trial years go through JDI's own kernels."""
+"""The least rain that brings JDI to 0, and the chance that it gets there.
+
+Trial years go through JDI's own kernels.
+"""
 
 import numpy as np
 
 from .copula import MARGINS, after_baseline, joint_deficit_block, margin_model
-from .fitting.sample import Span
+from .fitting.sample import FEWEST_TOTALS, Span
 from .fitting.standardizer import Workspace
 from .vectors.tiles import FILL_VALUE, ROUNDING, store_tile, tile_starts
 
@@ -38,6 +41,38 @@ def _horizon_scores(block: np.ndarray, span: Span, zero_rule: int, horizon: int)
     return np.asarray(scores[0])
 
 
+def _after_recent(
+    base: np.ndarray, span: Span, recent: np.ndarray, last_month: int, futures: np.ndarray
+) -> np.ndarray:
+    """The baseline, and then a year for each of the (futures, horizon, cells) that may follow."""
+    past = np.broadcast_to(recent, (len(futures), *recent.shape))
+    years = np.concatenate([past, futures], axis=1).reshape(-1, futures.shape[2])
+    return after_baseline(base, span, years, last_month + 1 - len(recent))
+
+
+def _final_jdi(
+    block: np.ndarray, span: Span, zero_rule: int, years: int, are_repeats: bool = False
+) -> np.ndarray:
+    """JDI at the end of each of the years that `_after_recent` added."""
+    repeats = np.full(len(block), are_repeats)
+    jdi = joint_deficit_block(block, span, zero_rule, np.inf, ["shared"], repeats).forms["shared"]
+    return jdi[-MARGINS * (years - 1) - 1 :: MARGINS]
+
+
+def _chance(
+    base: np.ndarray, span: Span, recent: np.ndarray, last_month: int, zero_rule: int
+) -> np.ndarray:
+    """The share of the baseline's years whose coming months would bring JDI to 0 or above."""
+    horizon = MARGINS - len(recent)
+    ends = np.arange(span.stop)[span.rows_like(last_month + horizon - span.first_period, MARGINS)]
+    ends = ends[ends >= horizon - 1]
+    futures = base[ends[:, None] + np.arange(1 - horizon, 1)]
+    block = _after_recent(base, span, recent, last_month, futures)
+    jdi = _final_jdi(block, span, zero_rule, len(ends), are_repeats=horizon == MARGINS)
+    years = (~np.isnan(jdi)).sum(axis=0)
+    return np.asarray((jdi >= 0).sum(axis=0) / np.where(years >= FEWEST_TOTALS, years, np.nan))
+
+
 def _solve(
     base: np.ndarray, span: Span, recent: np.ndarray, last_month: int, zero_rule: int
 ) -> np.ndarray:
@@ -46,13 +81,10 @@ def _solve(
 
     def with_trials(steps: np.ndarray, cells: np.ndarray | slice) -> np.ndarray:
         coming = steps[:, None] / STEPS_PER_MM * shares[:, cells]
-        past = np.broadcast_to(recent[:, cells], (len(steps), len(recent), coming.shape[2]))
-        years = np.concatenate([past, coming], axis=1).reshape(-1, coming.shape[2])
-        return after_baseline(base[:, cells], span, years, last_month + 1 - len(recent))
+        return _after_recent(base[:, cells], span, recent[:, cells], last_month, coming)
 
     def jdi_of(steps: np.ndarray, cells: np.ndarray | slice) -> np.ndarray:
-        jdi = joint_deficit_block(with_trials(steps, cells), span, zero_rule, np.inf).shared
-        return jdi[-MARGINS * (len(steps) - 1) - 1 :: MARGINS]
+        return _final_jdi(with_trials(steps, cells), span, zero_rule, len(steps))
 
     jdi = jdi_of(_FIRST_TRIALS, slice(None))
     enough = np.where(jdi >= 0, _FIRST_TRIALS, np.inf).min(axis=0)
@@ -73,17 +105,16 @@ def _solve(
 def recovery_block(
     base: np.ndarray, span: Span, recent: np.ndarray, last_month: int, zero_rule: int
 ) -> np.ndarray:
-    """The amount required, and its normal score, as (2, cells).
+    """The amount required, its normal score, and the chance of recovery, as (3, cells).
 
     `recent` holds the months up to `last_month` that are still in the 12-month window at the
     horizon. The score is -inf where no rain is needed, and inf where none is enough.
     """
     skipped = max(span.start - MARGINS + 1, 0)
     shortened = Span(span.first_period + skipped, span.start - skipped, span.stop - skipped)
-    result = np.empty((2, base.shape[1]))
+    result = np.empty((3, base.shape[1]))
     for start in range(0, base.shape[1], _BATCH_CELLS):
         cells = slice(start, start + _BATCH_CELLS)
-        result[:, cells] = _solve(
-            base[skipped:, cells], shortened, recent[:, cells], last_month, zero_rule
-        )
+        problem = (base[skipped:, cells], shortened, recent[:, cells], last_month, zero_rule)
+        result[:2, cells], result[2, cells] = _solve(*problem), _chance(*problem)
     return result

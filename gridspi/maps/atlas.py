@@ -116,7 +116,7 @@ class Atlas:
         about = ""
         if statistic == "width":
             about = language.say("width", level=language.percent(attributes["level"], "g"))
-        elif statistic in ("required", "probability"):
+        elif statistic in ("required", "probability", "chance"):
             end = language.month(month + int(attributes["horizon"]), self.axis.calendar)
             about = language.say(statistic, month=end)
         elif statistic == "ks_pvalue":

@@ -16,7 +16,7 @@ from ..geography.coordinates import find_coordinate
 from ..geography.footprints import Footprint
 from ..indices.catalogue import classes_of, index_named
 from ..indices.class_schemes import Scheme, range_codes
-from ..indices.rainless_seasons import is_normally_dry
+from ..indices.rainless_seasons import is_normally_dry, is_often_dry
 from .language import Language
 from .style import NO_DATA, NORMALLY_DRY
 
@@ -44,6 +44,8 @@ class Layer:
     notes: list[str] = field(default_factory=list)
     hatched: xr.DataArray | None = None
     hatch_label: str = ""
+    # Where the season is so often rainless that the index cannot show a drought.
+    dotted: xr.DataArray | None = None
 
     def legend(self, language: Language) -> list[tuple[str, str]]:
         """Colours and labels, from the top down."""
@@ -130,8 +132,11 @@ def index_layer(
     codes = values.copy(data=scheme.codes(values.values))
     notes = [language.say("classes_note", scheme=language.name(scheme.title))]
     notes += _median_note(index, language)
+    dotted = None
     if rainless is not None:
-        is_dry = _in_most_members(rainless.copy(data=is_normally_dry(rainless, slot)))
+        is_blind = _in_most_members(is_often_dry(rainless, slot)).values & codes.notnull().values
+        dotted = codes.copy(data=is_blind) if is_blind.any() else None
+        is_dry = _in_most_members(is_normally_dry(rainless, slot))
         codes.values = np.where(is_dry, len(scheme.names), codes)
         notes.append(language.say("dry_note"))
     if variable and variable.variant and variable.variant.note:
@@ -145,6 +150,7 @@ def index_layer(
         name=language.index(index.name),
         about=language.index_title(variable) if variable else index.attrs.get("long_name", ""),
         notes=notes,
+        dotted=dotted,
     )
 
 
@@ -173,6 +179,7 @@ _STYLES = {
     "ks_pvalue": _Style("Reds_r", (0.01, 0.05)),
     "pvalue": _Style("Reds_r", (0.01, 0.05, 0.1)),
     "probability": _Style("YlGnBu", _SHARES),
+    "chance": _Style("YlGnBu", _SHARES),
     "class_confidence": _Style("YlGnBu", _SHARES),
     "required": _Style("YlOrRd", (0.05, 10, 25, 50, 100, 200, 400)),
     "slope": _Style("BrBG", diverging=True),

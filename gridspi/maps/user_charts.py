@@ -32,7 +32,8 @@ from .layers import index_layer, with_unit
 from .style import BORDER, INK, NO_DATA, SQUARE, WIDE, figure_for
 
 
-def _series(values: AnyValues, what: str) -> xr.DataArray:
+def one_series(values: AnyValues, what: str) -> xr.DataArray:
+    """The values of one cell or station, in memory."""
     array: xr.DataArray = as_data_array(values, what)
     dim = timeline(array, what).dim
     others = [other for other in array.dims if other != dim]
@@ -49,7 +50,7 @@ def bars(index: AnyValues, *, ax: Axes | None = None) -> Figure:
         >>> gridspi.plot.bars(gridspi.spi(climate.pr[:, 0, 0], 12)).axes[0].get_ylabel()
         'SPI-12'
     """
-    series = _series(index, "index")
+    series = one_series(index, "index")
     figure, ax = figure_for(ax, WIDE)
     warn_unless_index(series)
     time_charts.draw_bars(ax, series, rainless_mask_of(series, None))
@@ -65,7 +66,7 @@ def band(band: xr.Dataset | pd.DataFrame, *, ax: Axes | None = None) -> Figure:
     """
     band = band.compute() if isinstance(band, xr.Dataset) else band
     figure, ax = figure_for(ax, WIDE)
-    index, lower, upper = (_series(band[name], "band") for name in ("index", "lower", "upper"))
+    index, lower, upper = (one_series(band[name], "band") for name in ("index", "lower", "upper"))
     label = f"Index, with its {100 * band.attrs['level']:g}% band"
     time_charts.draw_band(ax, index, lower, upper, label)
     return figure
@@ -88,7 +89,7 @@ def band_widths(
         >>> [line.get_label() for line in figure.axes[0].lines]
         ['30 years', '45 years']
     """
-    series = _series(values, "values")
+    series = one_series(values, "values")
     figure, ax = figure_for(ax, SQUARE)
     axis = TimeAxis.of(series)
     options.setdefault("clip", None)
@@ -112,20 +113,20 @@ def scales(
         >>> len(gridspi.plot.scales(climate.pr[:, 0, 0], "2005-09").axes[0].patches)
         13
     """
-    series = _series(pr, "pr")
+    series = one_series(pr, "pr")
     figure, ax = figure_for(ax, SQUARE)
     axis = TimeAxis.of(series)
     position = int(axis.periods.argmax()) if time is None else axis.position(time)
     windows = list(range(1, MARGINS + 1))
     indices = [spi(series, scale, baseline=baseline) for scale in windows]
-    indices.append(jdi(series, baseline=baseline, ties="ranked"))
+    indices.append(jdi(series, baseline=baseline, copula="gaussian"))
     heights = [index.values[position] for index in indices]
     places = [*windows, MARGINS + 2]
     ax.bar(places, heights, color=[DRY if height < 0 else WET for height in heights])
     ax.axhline(0, color=BORDER, linewidth=0.6)
     ax.set(xticks=places, xticklabels=[*windows, "JDI"], ylim=(-3.2, 3.2))
     ax.set_title(language_named().month(int(axis.periods[position]), axis.calendar), size=10)
-    style_axes(ax, "SPI's scale in months, and JDI with ties ranked", "Index")
+    style_axes(ax, "SPI's scale in months, and the Gaussian JDI", "Index")
     return figure
 
 
@@ -137,7 +138,7 @@ def compare(first: AnyValues, second: AnyValues, *, ax: Axes | None = None) -> F
         >>> gridspi.plot.compare(gridspi.spi(pr, 3), gridspi.spi(pr, 3)).axes[0].get_title()
         'r = 1.00'
     """
-    pair = _series(first, "first"), _series(second, "second")
+    pair = one_series(first, "first"), one_series(second, "second")
     figure, ax = figure_for(ax, SQUARE)
     columns = [pd.Series(series.values, timeline(series).periods) for series in pair]
     both = pd.concat(columns, axis=1).dropna()
@@ -158,7 +159,7 @@ def heatmap(index: AnyValues, *, scheme: SchemeName = "mckee", ax: Axes | None =
         >>> figure.axes[0].collections[0].get_array().shape
         (12, 45)
     """
-    series = _series(index, "index")
+    series = one_series(index, "index")
     figure, ax = figure_for(ax, WIDE)
     warn_unless_index(series)
     axis, words = TimeAxis.of(series), language_named()
@@ -170,7 +171,7 @@ def heatmap(index: AnyValues, *, scheme: SchemeName = "mckee", ax: Axes | None =
     codes[axis.slots, axis.years - years[0]] = layer.codes
     rainless = rainless_mask_of(series, None)
     if rainless is not None:
-        codes[is_normally_dry(rainless, slots)] = layer.ordered
+        codes[is_normally_dry(rainless.values, slots)] = layer.ordered
     cmap = ListedColormap(layer.colours).with_extremes(bad=NO_DATA)
     norm = BoundaryNorm(np.arange(cmap.N + 1) - 0.5, cmap.N)
     ax.pcolormesh(years, slots, codes, cmap=cmap, norm=norm)
@@ -208,7 +209,7 @@ def annual(values: AnyValues, *, summed: bool | None = None, ax: Axes | None = N
         >>> gridspi.plot.annual(climate.pr[:, 0, 0]).axes[0].get_ylabel()
         'pr (mm)'
     """
-    series = _series(values, "values")
+    series = one_series(values, "values")
     figure, ax = figure_for(ax, WIDE)
     if summed is None:
         summed = series.attrs.get("units") == "mm"

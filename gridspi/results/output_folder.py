@@ -29,10 +29,10 @@ class Places(NamedTuple):
 
 
 def _is_our_map(name: str) -> bool:
-    subjects = [r"required_\d+", r"probability_\d+"]
+    subjects = [r"required_\d+", r"probability_\d+", r"chance_\d+"]
     for key, record in RECORDS.items():
         subjects.append(rf"{key}_\d+" if record.fixed_window is None else key)
-    return bool(re.fullmatch(rf"(({'|'.join(subjects)})(_[a-z_]+)?|station.*)\.png", name))
+    return bool(re.fullmatch(rf"(({'|'.join(subjects)})(_[a-z_]+(\d+y)?)?|station.*)\.png", name))
 
 
 def _remove(path: Path) -> None:

@@ -15,7 +15,7 @@ from ..file_names import INDICES, INDICES_NAMES, PROVINCES_NAME, REGION_NAME, TI
 from ..geography.regions import Region, chosen_region, provinces_of
 from ..indices.catalogue import IndexVariable, index_named
 from ..indices.fitting.fit_format import check_version
-from ..indices.rainless_seasons import mask_name
+from ..indices.rainless_seasons import mask_in
 from ..reading.files.archives import damaged
 
 
@@ -55,7 +55,11 @@ class StoredRun:
     @property
     def drawn_names(self) -> list[str]:
         """The indices that maps and charts show: one form of each."""
-        return [name for name, variable in self.index_variables.items() if variable.is_shown]
+        shown = (x for x in self.index_variables.values() if x.preference is not None)
+        # The most preferred comes last, and so replaces the others.
+        by_preference = sorted(shown, key=lambda variable: -(variable.preference or 0))
+        names = {variable.plain_name: variable.name for variable in by_preference}.values()
+        return [name for name in self.index_variables if name in names]
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -72,8 +76,8 @@ class StoredRun:
         return next((file[name] for file in self.files.values() if name in file.data_vars), None)
 
     def rainless_mask(self, name: str) -> xr.DataArray | None:
-        """An index's mask of normally rainless seasons. SPEI has none."""
-        return self.find(mask_name(self.index_variables[name].plain_name))
+        """An index's mask of rainless seasons. SPEI has none."""
+        return mask_in(self.indices, self.index_variables[name].plain_name)
 
     def variable(self, name: str) -> xr.DataArray:
         """Like `find`, for a name that the user gave."""

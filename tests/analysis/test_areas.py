@@ -80,7 +80,7 @@ def test_a_normally_rainless_month_is_not_counted_as_wet():
     pr[6 : 12 * 24 : 12, :, 0], pr[6::12, :, 1] = 0, 0
     index, region = gridspi.spi(pr, 1), shapely.box(49.75, 35.5, 50.75, 36)
     july = gridspi.area_statistics(index, region).iloc[6]
-    assert_allclose(july[["normally_dry", "no_data"]].astype(float), [0.5, 0.5])
+    assert_allclose(july[["normally_dry", "no_data"]].astype(float), [1, 0])
     with_fit = gridspi.area_statistics(index, region, fit=gridspi.fit(pr, 1))
     assert_allclose(with_fit.normally_dry[5:8], [0, 1, 0])
 

@@ -116,7 +116,10 @@ def test_two_periods_against_scipy(kind):
         *stats.ttest_ind(a, b, equal_var=False),
     ]
     found = gridspi.compare_periods(weather.monthly(values).chunk(50), (1981, 1987), (1991, 2000))
-    assert_allclose(found.to_dataarray(), [*expected, *stats.levene(a, b, center="mean")])
+    expected += stats.levene(a, b, center="mean")
+    for part in (a, b):
+        expected += [len(part), part.mean(), part.std(ddof=1)]
+    assert_allclose(found.to_dataarray(), expected)
 
 
 def test_only_whole_years_have_annual_values():

@@ -46,7 +46,7 @@ def test_every_finding_on_a_grid(cli, climate):
         ("event_statistics", "spi_6_wet_{}"): gridspi.event_statistics(
             index, rule="mckee", kind="wet"
         ),
-        ("trends", "spi_6_{}"): gridspi.trend(index, lags=12, fdr=0.1),
+        ("trends", "spi_6_{}"): gridspi.trend(index, fdr=0.1),
         ("change", "spi_6_{}"): gridspi.compare_periods(annual, (1981, 1995), (2001, 2015)),
     }
     for (file, pattern), found in expected.items():

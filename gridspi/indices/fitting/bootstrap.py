@@ -58,6 +58,8 @@ def band_of(
     task: Standardization, baseline: Baseline, resampling: Resampling, at: Any, scheme: str
 ) -> xr.Dataset:
     """The band of a prepared index, in the periods `at` or in all."""
+    if task.recipe.is_chosen:
+        raise InputError("a band needs one distribution for all cells; name one in place of aic")
     scale, model, axis, what = task.recipe.scale, task.model, task.axis, task.series.convert.what
     positions = np.arange(len(axis)) if at is None else axis.positions(at)
     rows = axis.periods[positions] - axis.first

@@ -49,7 +49,8 @@ def fit(
 
     The options are those of `spi`. `values` is any variable: water is converted to mm
     and temperature to °C, and the rest, such as streamflow, is taken as it is. For a variable
-    that can be negative, choose "log-logistic", or "pearson3" with `zeros=None`.
+    that can be negative, choose "log-logistic", or "pearson3" with `zeros=None`. "aic" chooses for
+    each cell and month, and adds `family`, a flag that says which.
 
     Returns:
         A Dataset over (month, cells), which survives `to_netcdf`: the parameters, `years`,

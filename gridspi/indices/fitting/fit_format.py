@@ -29,11 +29,15 @@ _STATUS_FLAGS = {
     "flag_values": np.arange(len(sample.STATUS_NAMES), dtype=np.int8),
     "flag_meanings": " ".join(sample.STATUS_NAMES),
 }
+_FAMILY_FLAGS = {
+    "flag_values": np.arange(len(DISTRIBUTIONS), dtype=float),
+    "flag_meanings": " ".join(DISTRIBUTIONS),
+}
 
 
 def _names(recipe: Recipe) -> list[str]:
     """The Dataset's variables, in the order of the table's fields."""
-    return [*_COUNTS, *DISTRIBUTIONS[recipe.distribution].parameters]
+    return [*_COUNTS, *recipe.parameters]
 
 
 def fit_outputs(recipe: Recipe, step: Step) -> list[Output]:
@@ -53,7 +57,7 @@ def split_table(table: np.ndarray, recipe: Recipe, step: Step) -> list[np.ndarra
 def join_table(fields: Sequence[np.ndarray], fitted_slots: int) -> np.ndarray:
     """The inverse of `split_table`."""
     year_slots, cells = fields[0].shape
-    table = np.zeros((fitted_slots, sample.FIELDS, cells))
+    table = np.zeros((fitted_slots, max(sample.FIELDS, len(fields)), cells))
     for place, field in enumerate(fields):
         table[:, place] = field[:fitted_slots]
     table[:, sample.COUNT] = np.rint(table[:, sample.COUNT] * (year_slots // fitted_slots))
@@ -72,8 +76,10 @@ def fit_dataset(
     """A fit that describes itself."""
     units = series.convert.units
     described = {name: (long_name, "1") for name, (_, long_name) in _COUNTS.items()}
-    for name in DISTRIBUTIONS[recipe.distribution].parameters:
-        long_name = f"{name} of the {recipe.distribution} distribution"
+    for name in recipe.parameters:
+        long_name = (
+            f"{name} of the {'chosen' if recipe.is_chosen else recipe.distribution} distribution"
+        )
         described[name] = (long_name, units if name in ("location", "scale") else "1")
     settings = {"format_version": FORMAT_VERSION, **recipe.attributes, "baseline": str(baseline)}
     settings |= {"value_units": units, "months": month_kind(series)}
@@ -81,6 +87,8 @@ def fit_dataset(
     status = fit.variables["status"].attrs
     status.update(_STATUS_FLAGS)
     del status["units"]
+    if recipe.is_chosen:
+        fit.variables["family"].attrs.update(_FAMILY_FLAGS)
     step = series.axis.step
     return fit.assign_coords({step.name: step.slot_coordinate})
 

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError, warn
+from ...kernels.fitting.choice import goodness_of_choice
 from ...kernels.fitting.goodness_of_fit import goodness_block
 from ...periods.baseline import Baseline
 from ..arrays.cell_blocks import Output
@@ -34,10 +35,11 @@ def tests_of_fit(task: Standardization, fit: xr.Dataset) -> xr.Dataset:
     if scale > model.slots:
         warn(f"totals of {scale} {step.name}s overlap in this fit, so ks_pvalue is too small")
     span = baseline.span(axis)
+    examine = goodness_of_choice if task.recipe.is_chosen else goodness_block
 
     def tested(blocks: Blocks) -> list[np.ndarray]:
         assert blocks.fit_table is not None
-        tests = goodness_block(blocks.values, blocks.demand, scale, span, model, blocks.fit_table)
+        tests = examine(blocks.values, blocks.demand, scale, span, model, blocks.fit_table)
         return [np.repeat(test, step.slots // model.slots, axis=0) for test in tests]
 
     results = task.map_blocks(tested, [Output({step.name: step.slots})] * len(_LONG_NAMES), fit)

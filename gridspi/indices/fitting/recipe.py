@@ -8,10 +8,12 @@ from typing import Any
 from ...choices import LONGEST_SCALE, WIDEST_CLIP
 from ...errors import InputError, check_choice, listed
 from ...kernels.fitting import sample
+from ...kernels.fitting.choice import BY_AIC, PARAMETERS
 from ...kernels.fitting.standardizer import DISTRIBUTIONS, Model
 from ...periods.step import Step
 
 ZERO_RULES = {"classic": sample.CLASSIC, "center": sample.CENTER}
+_OWN_METHODS = "default"
 
 
 def is_whole(value: object) -> bool:
@@ -58,16 +60,20 @@ class Recipe:
                 f"scale {scale!r} is not usable; pass a whole number of months from 1 to "
                 f"{LONGEST_SCALE}"
             )
-        check_choice("distribution", distribution, DISTRIBUTIONS)
+        check_choice("distribution", distribution, [*DISTRIBUTIONS, BY_AIC])
+        if zeros is not None:
+            check_choice("zeros", zeros, ZERO_RULES)
+        if distribution == BY_AIC:
+            if method not in (None, _OWN_METHODS):
+                raise InputError(f"{BY_AIC} fits each family by its own method; leave method out")
+            return cls(int(scale), distribution, _OWN_METHODS, zeros, bool(seasonal))
         family = DISTRIBUTIONS[distribution]
         if method is not None and method not in family.methods:
             raise InputError(
                 f"{distribution} cannot be fitted by method {method!r}; "
                 f"choose from {listed(family.methods)}"
             )
-        if zeros is not None:
-            check_choice("zeros", zeros, ZERO_RULES)
-        elif not family.takes_negatives:
+        if zeros is None and not family.takes_negatives:
             raise InputError(
                 f"{distribution} cannot fit a variable that can be negative; "
                 "choose the distribution log-logistic or pearson3"
@@ -89,6 +95,16 @@ class Recipe:
         """The same, in the kernels' terms."""
         zero_rule = ZERO_RULES[self.zeros] if self.zeros else sample.SIGNED
         return Model(self.distribution, self.method, zero_rule, step.slots if self.seasonal else 1)
+
+    @property
+    def is_chosen(self) -> bool:
+        """Whether the family is chosen for each cell and slot."""
+        return self.distribution == BY_AIC
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of its fit's parameters."""
+        return PARAMETERS if self.is_chosen else DISTRIBUTIONS[self.distribution].parameters
 
     @property
     def attributes(self) -> dict[str, Any]:

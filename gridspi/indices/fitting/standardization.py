@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from ...kernels.fitting.choice import standardize_by_aic
 from ...kernels.fitting.sample import Span
 from ...kernels.fitting.standardizer import Model, standardize_block
 from ...periods.axis import TimeAxis
@@ -81,7 +82,8 @@ class Standardization:
         recipe, model, axis, what = self.recipe, self.model, self.axis, self.series.convert.what
 
         def standardized(blocks: Blocks) -> list[np.ndarray]:
-            scores, table, dropped = standardize_block(
+            standardize = standardize_by_aic if recipe.is_chosen else standardize_block
+            scores, table, dropped = standardize(
                 blocks.values,
                 recipe.scale,
                 span,

@@ -179,6 +179,22 @@ def _simulated(distribution: str, method: str, size: int) -> tuple[np.ndarray, n
     return crowding[order[1:, 0]], np.sort(_scaled(distances[order], size)).astype(np.float32)
 
 
+def _aic(likelihood: np.ndarray, model: Model) -> np.ndarray:
+    return 2 * (len(DISTRIBUTIONS[model.distribution].parameters) - likelihood)
+
+
+def aic_block(
+    block: np.ndarray,
+    demand: np.ndarray | None,
+    scale: int,
+    span: Span,
+    model: Model,
+    fit: np.ndarray,
+) -> np.ndarray:
+    """The last of `goodness_block`'s three alone, which needs no simulation."""
+    return _aic(_examine_block(block, demand, scale, span, model, fit)[LOG_LIKELIHOOD], model)
+
+
 def goodness_block(
     block: np.ndarray,
     demand: np.ndarray | None,
@@ -202,8 +218,4 @@ def goodness_block(
             chances[bins == place] = (beyond + 1) / (len(null) + 1)
     pvalue = np.full(distance.shape, np.nan)
     pvalue[known] = chances
-    return [
-        distance,
-        pvalue,
-        2 * len(DISTRIBUTIONS[model.distribution].parameters) - 2 * likelihood,
-    ]
+    return [distance, pvalue, _aic(likelihood, model)]

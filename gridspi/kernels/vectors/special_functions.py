@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..jit import inlined
 from .bit_sets import exponent, mantissa, shift_into_exponent
-from .lanes import Lanes, at_least, at_most, polynomial, splat, sqrt, where
+from .lanes import Lanes, any_lane, at_least, at_most, polynomial, splat, sqrt, where
 
 COEFFICIENTS = json.loads(Path(__file__).with_name("coefficients.json").read_text())
 
@@ -70,6 +70,17 @@ def normal_tail(z: Lanes) -> Lanes:
     """Φ(-|z|), for |z| up to SCORE_LIMIT."""
     size = abs(z)
     return exp(-0.5 * z * z) * polynomial(size, _TAIL_ABOVE) / polynomial(size, _TAIL_BELOW)
+
+
+@inlined
+def scaled_normal_tail(z: Lanes) -> Lanes:
+    """Φ(-|z|)·e^(z²/2), for any z. Beyond SCORE_LIMIT it is a continued fraction."""
+    size = abs(z)
+    near = polynomial(size, _TAIL_ABOVE) / polynomial(size, _TAIL_BELOW)
+    if not any_lane(size > SCORE_LIMIT):
+        return near
+    far = size + 1.0 / (size + 2.0 / (size + 3.0 / (size + 4.0 / size)))
+    return where(size > SCORE_LIMIT, 1.0 / (math.sqrt(2 * math.pi) * far), near)
 
 
 @inlined

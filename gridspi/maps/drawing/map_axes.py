@@ -23,7 +23,7 @@ from ..style import BORDER, FAINT_INK, INK, LAND, NO_DATA, SEA, lettering
 
 # More cells than this along a side cannot be told apart in print.
 _MOST_CELLS, _MOST_HATCHED_CELLS = 1500, 300
-_HATCH = "////"
+_HATCH, _DOTS = "////", "..."
 INSET_INCHES = 1.15
 
 
@@ -104,11 +104,22 @@ def _draw_grid(ax: Axes, canvas: Canvas, codes: xr.DataArray, colours: dict[str,
     return [ax.pcolorfast(lon[across] + s, lat[up], grid[up, across], **colours) for s in shifts]
 
 
-def _draw_hatching(ax: Axes, canvas: Canvas, hatched: xr.DataArray) -> Any:
+def _patterns(layer: Layer) -> list[tuple[xr.DataArray, str]]:
+    """The masks that lie over a layer's colours, each with its pattern."""
+    marks = ((layer.dotted, _DOTS), (layer.hatched, _HATCH))
+    return [(mask, pattern) for mask, pattern in marks if mask is not None]
+
+
+def _draw_hatching(ax: Axes, canvas: Canvas, hatched: xr.DataArray, pattern: str) -> Any:
     footprint, mask = _thinned(hatched, _MOST_HATCHED_CELLS)
     rows, columns, cells = footprint.cells_near(shapely.box(*canvas.bounds))
     rings = shapely.get_coordinates(cells[mask[rows, columns]]).reshape(-1, 5, 2)
-    style: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 0, "hatch": _HATCH}
+    style: dict[str, Any] = {
+        "facecolor": "none",
+        "edgecolor": INK,
+        "linewidth": 0,
+        "hatch": pattern,
+    }
     return ax.add_collection(PolyCollection(list(rings), hatch_linewidth=0.4, zorder=3, **style))
 
 
@@ -121,9 +132,9 @@ def _draw_stations(ax: Axes, canvas: Canvas, layer: Layer, colours: dict[str, An
         lon[~known], lat[~known], s=20, color=NO_DATA, edgecolors=INK, linewidths=0.6, zorder=5
     )
     ax.scatter(lon[known], lat[known], c=codes[known], **colours | style)
-    if layer.hatched is not None:
-        marked = np.ravel(layer.hatched)
-        ax.scatter(lon[marked], lat[marked], facecolors="none", hatch=_HATCH * 2, **style)
+    for mask, pattern in _patterns(layer):
+        marked = np.ravel(mask)
+        ax.scatter(lon[marked], lat[marked], facecolors="none", hatch=pattern * 2, **style)
 
 
 def _draw_view(ax: Axes, canvas: Canvas, layer: Layer, language: Language, inches: float) -> None:
@@ -132,8 +143,7 @@ def _draw_view(ax: Axes, canvas: Canvas, layer: Layer, language: Language, inche
     _draw_ground(ax, canvas, language, inches)
     if canvas.footprint.is_grid:
         artists = _draw_grid(ax, canvas, layer.codes, colours)
-        if layer.hatched is not None:
-            artists.append(_draw_hatching(ax, canvas, layer.hatched))
+        artists += [_draw_hatching(ax, canvas, *marked) for marked in _patterns(layer)]
         if canvas.region is not None:
             for artist in artists:
                 artist.set_clip_path(_path_of(canvas.outline), ax.transData)
@@ -173,11 +183,13 @@ def draw_legend(ax: Axes, layer: Layer, language: Language, title: str = "") -> 
     """The classes, to the right of the map."""
     style: dict[str, Any] = {"edgecolor": BORDER, "linewidth": 0.5}
     entries = [(Patch(facecolor=colour, **style), text) for colour, text in layer.legend(language)]
-    if layer.hatched is not None:
-        hatched = Patch(
-            facecolor="white", hatch=_HATCH, hatchcolor=INK, hatch_linewidth=0.4, **style
+    for _, pattern in _patterns(layer):
+        patch = Patch(
+            facecolor="white", hatch=pattern, hatchcolor=INK, hatch_linewidth=0.4, **style
         )
-        entries.append((hatched, layer.hatch_label))
+        entries.append(
+            (patch, language.say("often_dry") if pattern == _DOTS else layer.hatch_label)
+        )
     legend = ax.legend(
         *zip(*entries, strict=True),
         title=textwrap.fill(title, 36) or None,

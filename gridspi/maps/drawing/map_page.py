@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
@@ -114,8 +115,12 @@ def map_page(
     figure = Figure(figsize=(width, height))
     _write_texts(figure, texts, language)
 
-    # A shared legend must explain the hatching, if any map has some.
-    fullest = next((panel for panel in panels if panel.layer.hatched is not None), panels[0])
+    # A shared legend must explain the hatching and the dots, if any map has some.
+    layers = [panel.layer for panel in panels]
+    fullest = next((layer for layer in layers if layer.hatched is not None), layers[0])
+    fullest = replace(
+        fullest, dotted=next((x.dotted for x in layers if x.dotted is not None), None)
+    )
     for place, panel in enumerate(panels):
         row, column = divmod(place, grid.columns)
         left = _LEFT + column * grid.slot_width
@@ -128,5 +133,5 @@ def map_page(
         if not shares_legend:
             draw_legend(ax, panel.layer, language, panel.layer.about)
         elif place == grid.columns - 1:
-            draw_legend(ax, fullest.layer, language)
+            draw_legend(ax, fullest, language)
     return figure

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...indices.catalogue import index_named
 from ...indices.class_schemes import Scheme
-from ...indices.rainless_seasons import is_normally_dry, mask_name
+from ...indices.rainless_seasons import is_normally_dry, mask_in
 from ...periods.axis import TimeAxis
 from ...periods.calendars import HIJRI_LABELS, PERSIAN
 from ...periods.step import MONTH, Step
@@ -74,7 +74,7 @@ def draw_bars(ax: Axes, index: xr.DataArray, rainless: xr.DataArray | None = Non
     label = language_named().index(index.name).replace(" (", "\n(")
     edges = _year_edges(ax, axis.step, axis.first, axis.last, label)
     slots = axis.step.slot_of(np.arange(axis.first, axis.last + 1))
-    dry = is_normally_dry(0 if rainless is None else rainless, slots)
+    dry = is_normally_dry(0 if rainless is None else rainless.values, slots)
     limit = max(3.2, float(np.nanmax(np.abs(values), initial=0)))
     variable = index_named(index.name)
     dryness = values * (-1 if variable is None else variable.record.dry_sign)
@@ -88,16 +88,22 @@ def draw_bars(ax: Axes, index: xr.DataArray, rainless: xr.DataArray | None = Non
     ax.grid(axis="y", color=GAP, linewidth=0.6)
 
 
+def draw_line(ax: Axes, index: xr.DataArray, name: str, **style: Any) -> np.ndarray:
+    """An index as steps, and the edges of its periods."""
+    axis = TimeAxis.of(index)
+    edges = _year_edges(ax, axis.step, axis.first, axis.last, name)
+    ax.stairs(_filled(index), edges, baseline=None, linewidth=0.7, zorder=2, **style)
+    ax.axhline(0, color=BORDER, linewidth=0.6, zorder=0)
+    return edges
+
+
 def draw_band(
     ax: Axes, index: xr.DataArray, lower: xr.DataArray, upper: xr.DataArray, label: str
 ) -> None:
     """An index as a line inside its band."""
-    axis = TimeAxis.of(index)
-    edges = _year_edges(ax, axis.step, axis.first, axis.last, label)
+    edges = draw_line(ax, index, label, color=INK)
     low, high = (np.append(_filled(end), _filled(end)[-1]) for end in (lower, upper))
     ax.fill_between(edges, low, high, step="post", color=WET, alpha=0.3, linewidth=0)
-    ax.stairs(_filled(index), edges, baseline=None, color=INK, linewidth=0.7)
-    ax.axhline(0, color=BORDER, linewidth=0.6, zorder=0)
 
 
 def area_chart(table: pd.DataFrame, scheme: Scheme, ax: Axes | None = None) -> Figure:
@@ -115,11 +121,15 @@ def area_chart(table: pd.DataFrame, scheme: Scheme, ax: Axes | None = None) -> F
             edges, below, above, color=scheme.colours[code], label=names[code], **stepped
         )
         below = above
+    # Where the season hides some ground, the share of the rest is the one to compare.
+    if "assessed" in table and (table["normally_dry"] + table["often_dry"]).max() > 0.05:
+        label, line = "Of the ground that can be assessed", shares["drought_of_assessed"]
+        ax.step(edges, line, where="post", color=INK, linewidth=0.4, label=label)
     gaps = 1 - shares["no_data"].fillna(1)
     ax.fill_between(edges, gaps, 1, color=NO_DATA, label="No data", **stepped)
     ax.set_ylim(0, 1)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    draw_key(ax, 5)
+    draw_key(ax, 3)
     ax.set_title(table["region"].iloc[0], loc="right", size=10, **lettering())
     return figure
 
@@ -148,7 +158,7 @@ def station_chart(
         else:
             variable = index_named(name)
             assert variable is not None
-            draw_bars(ax, index, station.get(mask_name(variable.plain_name)))
+            draw_bars(ax, index, mask_in(station, variable.plain_name))
 
     def write(
         text: str, inches_up: float, size: float, colour: str, weight: str = "normal"

@@ -1,11 +1,13 @@
 """The analyses that a run makes of one tile's indices."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...analysis.annual_values import annual_values
+from ...analysis.event_blocks import EventSource
 from ...analysis.events import event_maps
 from ...analysis.period_comparison import compare_periods
 from ...analysis.trends import significance_attributes, trend
@@ -13,8 +15,11 @@ from ...file_names import CHANGE, EVENT_STATISTICS, TRENDS
 from ...indices.arrays.labels import about_index
 from ...indices.catalogue import classes_of, index_named
 from ...indices.class_schemes import Scheme, scheme_named
+from ...indices.rainless_seasons import mask_in
 from ...periods.axis import TimeAxis
 from ..config.options import Config
+
+_SEVERITY_YEARS = (10, 50)
 
 # By output file, then by variable.
 Products = dict[str, dict[str, xr.DataArray]]
@@ -25,20 +30,25 @@ def classes_in_run(name: str, config: Config) -> Scheme:
     return classes_of(name, scheme_named(config.scheme))
 
 
+def event_source(name: str, indices: Mapping[str, xr.DataArray], config: Config) -> EventSource:
+    """One of a tile's indices with dry as negative, and its mask from among the others."""
+    variable = index_named(name)
+    assert variable is not None
+    wetness = classes_in_run(name, config).wetness(indices[name])
+    return EventSource.of(wetness, mask_in(indices, variable.plain_name))
+
+
 def event_options(config: Config) -> list[dict[str, Any]]:
     """The options of `events` for each kind that was asked for."""
     levels = {"threshold": config.event_threshold, "trigger": config.event_trigger}
     return [{"rule": config.event_rule, **levels, "kind": kind} for kind in config.events]
 
 
-def _trend(name: str, index: xr.DataArray, config: Config) -> xr.Dataset:
-    step, variable = TimeAxis.of(index).step, index_named(name)
-    assert variable is not None
+def _trend(index: xr.DataArray, config: Config) -> xr.Dataset:
+    step = TimeAxis.of(index).step
     tests: xr.Dataset
     if config.trend_method == "mann-kendall":
-        # Windows overlap up to their length, and the autocorrelation beyond that is mostly noise.
-        lags = config.trend_lags or max(variable.window, step.slots)
-        tests = trend(index, lags=lags).assign_attrs(steps=f"{step.name}s")
+        tests = trend(index, lags=config.trend_lags).assign_attrs(steps=f"{step.name}s")
     else:
         tests = trend(annual_values(index), method=config.trend_method).assign_attrs(steps="years")
     # The mask needs every tile's p-values, so it is filled in when they are assembled.
@@ -52,10 +62,11 @@ def analysed(indices: dict[str, xr.DataArray], config: Config) -> Products:
     for name in config.analyse or ():
         index, classes = indices[name], classes_in_run(name, config)
         for options in event_options(config):
-            maps = event_maps(classes.wetness(index), options, classes)
+            source = event_source(name, indices, config)
+            maps = event_maps(source, options, classes, _SEVERITY_YEARS)
             products[EVENT_STATISTICS] |= about_index(maps, name, f"{name}_{options['kind']}_{{}}")
         if config.trends:
-            products[TRENDS] |= about_index(_trend(name, index, config), name)
+            products[TRENDS] |= about_index(_trend(index, config), name)
         if config.compare:
             change = compare_periods(annual_values(index), *config.compare)
             products[CHANGE] |= about_index(change, name)

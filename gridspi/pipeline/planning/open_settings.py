@@ -12,6 +12,7 @@ from ...indices.fitting.fit_format import check_version
 from ...indices.jdi import JDI
 from ...indices.pet import PET_INPUTS
 from ...indices.record import IndexRecord
+from ...kernels.fitting.choice import BY_AIC
 from ...kernels.fitting.sample import FEWEST_TOTALS
 from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
@@ -171,7 +172,7 @@ def _analysed_indices(config: Config) -> list[str] | None:
     variables = variables_of(config.index or (), config.scales)
     for name in config.analyse or ():
         check_choice("in analyse, the index", name, [variable.name for variable in variables])
-    shown = [variable.name for variable in variables if variable.is_shown]
+    shown = [variable.name for variable in variables if variable.preference is not None]
     return list(dict.fromkeys(config.analyse or shown))
 
 
@@ -180,6 +181,10 @@ def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str,
     has_bands = config.seasonal and any(record.has_bands for record in _records(config))
     if config.uncertainty and not has_bands:
         raise InputError("uncertainty is that of seasonal SPI and SPEI; ask for one of those too")
+    if config.uncertainty and BY_AIC in (config.distribution, config.spei_distribution):
+        raise InputError(
+            "uncertainty needs one distribution for all cells; name one in place of aic"
+        )
     if config.recovery and JDI not in _records(config):
         raise InputError("recovery is that of JDI; add jdi to --index, also when making a fit")
     axis = TimeAxis.of(cube)

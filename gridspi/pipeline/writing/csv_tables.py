@@ -7,13 +7,17 @@ import pandas as pd
 import xarray as xr
 
 from ...analysis.areas import area_table
-from ...analysis.events import events
+from ...analysis.event_blocks import checked_rule
+from ...analysis.return_periods import period_columns
 from ...file_names import AREAS_NAME, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
+from ...indices.catalogue import index_named
+from ...indices.rainless_seasons import mask_names
 from ...results.csv_files import write_csv
 from ...results.output_folder import Folder
 from ...results.stored_run import StoredRun
+from ..computing.patch_store import Window
 from ..computing.tasks import Job
-from ..computing.tile_analyses import classes_in_run, event_options
+from ..computing.tile_analyses import classes_in_run, event_options, event_source
 from ..planning.plan import Plan
 from .flood_scores import flood_scores
 
@@ -28,16 +32,26 @@ def _station_table(variables: dict[str, xr.DataArray], plan: Plan) -> pd.DataFra
     return table[list(dict.fromkeys([*(name for name in _LEADING if name in table), *variables]))]
 
 
+def _tile_with_masks(job: Job, name: str, window: Window) -> dict[str, xr.DataArray]:
+    like = job.plan.cube.pr.isel(window).drop_vars("filled", errors="ignore")
+    variable = index_named(name)
+    assert variable is not None
+    arrays = {name: xr.DataArray(job.tiles.read((INDICES, name), window), like.coords, like.dims)}
+    for mask in mask_names(variable.plain_name):
+        if (INDICES, mask) in job.tiles.specs:
+            numbers = job.tiles.read((INDICES, mask), window, np.zeros((), np.int16))
+            arrays[mask] = xr.DataArray(numbers, dims=like.dims[1:])
+    return arrays
+
+
 def _write_catalogue(job: Job, path: Path) -> None:
     """Tile by tile, since a large grid has tens of millions of events."""
     config, started = job.plan.config, False
     for name in config.analyse or ():
-        classes = classes_in_run(name, config)
         for window in map(job.tiles.window, range(len(job.tiles))):
-            like = job.plan.cube.pr.isel(window).drop_vars("filled", errors="ignore")
-            index = xr.DataArray(job.tiles.read((INDICES, name), window), like.coords, like.dims)
+            source = event_source(name, _tile_with_masks(job, name, window), config)
             for options in event_options(config):
-                table = events(classes.wetness(index), **options)
+                table = source.table(checked_rule(**options), period_columns)
                 table.insert(0, "kind", options["kind"])
                 table.insert(0, "index", name)
                 write_csv(table, path, append=started)

@@ -21,8 +21,8 @@ from ..planning.plan import Plan
 from ..progress import Progress
 
 # Of each finding, these are drawn; `gridspi map` draws any other.
-_DRAWN = {"width", "ks_pvalue", "required", "probability", "slope", "difference"}
-_DRAWN |= {"count", "duration_mean", "severity_max"}
+_DRAWN = {"width", "ks_pvalue", "required", "probability", "chance", "slope", "difference"}
+_DRAWN |= {"count", "duration_mean", "severity_max", "severity_10y", "severity_50y"}
 
 Picture = tuple[str, Callable[[], Figure | None]]
 
