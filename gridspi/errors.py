@@ -72,6 +72,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def in_bytes(size: float) -> str:
+    """'4.1 MB' or '12.3 GB'."""
+    units = (("TB", 1e12), ("GB", 1e9), ("MB", 1e6))
+    unit, length = next(((x, n) for x, n in units if size >= n), ("kB", 1e3))
+    return f"{size / length:.1f} {unit}"
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """'did you mean ...? ' for the known names that are close to `word`, or nothing."""
     spellings = {name.casefold(): name for name in known}

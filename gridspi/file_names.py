@@ -2,6 +2,8 @@
 
 INDICES, FIT, UNCERTAINTY, RECOVERY = "indices", "fit", "uncertainty", "recovery"
 EVENT_STATISTICS, TRENDS, CHANGE = "event_statistics", "trends", "change"
+# Not "climate", which is a likely name for an input in the same folder.
+CLIMATE = "run_climate"
 # The data files, by the stems of their names.
 TITLES = {
     INDICES: "Drought indices",
@@ -11,18 +13,19 @@ TITLES = {
     EVENT_STATISTICS: "Statistics of drought and wet events",
     TRENDS: "Trends in drought indices",
     CHANGE: "Change in drought indices between two periods",
+    CLIMATE: "The climate that drought indices were computed from",
 }
 INDICES_NAMES = ("indices.nc", "indices.zarr")
 EVENTS_NAME, AREAS_NAME, FLOODS_NAME = "events.csv", "areas.csv", "floods.csv"
 REGION_NAME, PROVINCES_NAME = "region.geojson", "provinces.geojson"
 CONFIG_NAME, MAPS_NAME = "run.toml", "maps"
 UNFINISHED = ".unfinished"
-RESULT_NAMES = (
-    *INDICES_NAMES,
-    *(f"{key}.nc" for key in TITLES if key != INDICES),
-    *(f"{key}.csv" for key in TITLES if key != FIT),
-    *(EVENTS_NAME, AREAS_NAME, FLOODS_NAME, REGION_NAME, PROVINCES_NAME, CONFIG_NAME),
-)
+LIST_NAME = "gridspi-files.json"
+
+
+def spare_name(name: str) -> str:
+    """The name of the config or an outline, where a file of the user's has the usual one."""
+    return f"gridspi-{name}"
 
 
 def bulletin_name(language: str) -> str:

@@ -6,10 +6,11 @@ from typing import Any
 
 from ..choices import SchemeName
 from ..errors import warnings_at_end
+from ..file_list import BULLETIN_MARK
 from ..file_names import bulletin_name
 from ..geography.regions import provinces_of
 from ..maps.atlas import atlas_of
-from ..results.drafts import replacing
+from ..results.drafts import relist, replacing
 from ..results.stored_run import folder_of, open_run
 from .page import bulletin_html
 
@@ -50,6 +51,8 @@ def report(
         with open_run(source, provinces=outlines) as run:
             page = bulletin_html(atlas_of(run, scheme, language), time, var, warnings)
         path = Path(out) if out else folder_of(source) / bulletin_name(language)
-        with replacing(path) as draft:
+        with replacing(path, BULLETIN_MARK) as draft:
             draft.write_text(page, encoding="utf-8")
+        # One under its usual name goes with its result, whose numbers it shows.
+        relist(folder_of(source), path, add=path.name == bulletin_name(language))
     return path

@@ -1,7 +1,5 @@
 """The gridspi command. It calls the public functions, which load late, so --help is instant."""
 
-import atexit
-import gc
 import signal
 import sys
 from collections.abc import Iterator
@@ -17,6 +15,7 @@ from ..errors import InputError, collect_warnings
 from ..pipeline.config.options import READING_KEYS
 from ..pipeline.console import show
 from .flags import RUN_FLAGS, given, with_flags
+from .startup import collect_garbage_rarely, spare_array_libraries
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -45,7 +44,9 @@ def _about(
 
 
 @contextmanager
-def _warnings_last() -> Iterator[None]:
+def _working() -> Iterator[None]:
+    """Around a command's work, whose warnings are shown last."""
+    spare_array_libraries()
     with collect_warnings() as warnings:
         yield
     for message in warnings:
@@ -53,7 +54,7 @@ def _warnings_last() -> Iterator[None]:
 
 
 def _run(**arguments: Any) -> None:
-    with _warnings_last():
+    with _working():
         show(gridspi.run(**arguments, progress=True).summary or "")
 
 
@@ -74,7 +75,7 @@ def inspect(inputs: Inputs = None, config: ConfigFile = None, **flags: Any) -> N
     from ..pipeline.inspection import inspection
 
     settings = load_config(config, given({"inputs": inputs, "out": ".", **flags}))
-    with _warnings_last():
+    with _working():
         show("\n".join(inspection(settings)))
 
 
@@ -114,7 +115,7 @@ def draw_map(
     **flags: Any,
 ) -> None:
     """Draw an index or a finding, or write it as a GeoTIFF."""
-    with _warnings_last(), gridspi.open_result(indices) as result:
+    with _working(), gridspi.open_result(indices) as result:
         result.map(var, time, out=out, classes=classes, language=language, **flags)
         show(f"Wrote   {out}")
 
@@ -130,7 +131,7 @@ def report(
     **flags: Any,
 ) -> None:
     """Write the drought bulletin: one HTML file that needs no network."""
-    with _warnings_last():
+    with _working():
         path = gridspi.report(folder, time=time, language=language, out=out, var=var, **flags)
         show(f"Wrote   {path}")
 
@@ -139,14 +140,16 @@ def main() -> None:
     """Exit with 2 for a user's mistake, and with 1 where the machine failed the run."""
     # A batch system asks with SIGTERM first; unwinding then stops any cluster that we started.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    # Collecting over the libraries' objects, as they load and at exit, took a second of each run.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    collect_garbage_rarely()
     try:
         app()
     except InputError as error:
         show(f"error: {error}", stream="stderr")
         sys.exit(2)
+    except MemoryError:
+        advice = "give the job more, or pass what it has as --memory"
+        show(f"error: the memory ran out; {advice}", stream="stderr")
+        sys.exit(1)
     except OSError as error:
         show(f"error: {error}; once that is mended, the same command resumes", stream="stderr")
         sys.exit(1)

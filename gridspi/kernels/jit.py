@@ -2,12 +2,14 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import codegen, config, event
+
+from .machine_code_cache import MachineCodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,12 +33,11 @@ HAS_MASK_REGISTERS = "+avx512f" in _FEATURES
 
 def kernel(function: Function) -> Function:
     """Compile on first call from Python, and keep the machine code on disk if possible."""
-    # Numba's cache misses a changed callee in another file, so all sources name its entries.
-    function.__qualname__ += f"_{DIGEST}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no writable cache folder
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    # A changed callee in another file changes the code too, so all the sources are its version.
+    with suppress(RuntimeError, OSError):  # no cache folder can be written
+        compiled._cache = MachineCodeCache(function, DIGEST)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:

@@ -10,15 +10,17 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError, listed
 from ..geography.regions import chosen_region, provinces_of
-from ..results.drafts import replacing
+from ..results.drafts import relist, replacing
 from ..results.geotiff import write_geotiff
-from ..results.stored_run import open_run
+from ..results.stored_run import folder_of, open_run
 from .atlas import Atlas, Panel, atlas_of
 from .drawing.map_page import map_page
 from .style import FORMATS, save_figure
 
 _GEOTIFF = ("tif", "tiff")
 _MOST_PANELS = 24
+# All that the maps of every release have in common.
+_FIGURE_MARK, _GEOTIFF_MARK = b"Matplotlib", b'name="provenance"'
 
 
 class MapRequest(NamedTuple):
@@ -66,7 +68,7 @@ def draw_maps(source: Path, request: MapRequest) -> Figure:
 
 
 def _write_raster(source: Path, request: MapRequest, out: Path, classes: bool) -> None:
-    with _panels(source, request) as (atlas, (panel,)), replacing(out) as draft:
+    with _panels(source, request) as (atlas, (panel,)), replacing(out, _GEOTIFF_MARK) as draft:
         layer = panel.layer
         tags = {"variable": request.names[0], "about": layer.about, "when": panel.when}
         tags["provenance"] = "; ".join([*atlas.provenance, *panel.cautions])
@@ -87,6 +89,7 @@ def write_maps(source: Path, request: MapRequest, out: Path, classes: bool) -> F
         _write_raster(source, request, out, classes)
         return None
     page = draw_maps(source, request)
-    with replacing(out) as draft:
+    with replacing(out, _FIGURE_MARK) as draft:
         save_figure(page, draft, kind)
+    relist(folder_of(source), out)
     return page

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ..errors import InputError
+from ..file_list import has_mark
 from ..results.stored_run import open_stored
 
 INPUT_NAME = "synthetic_era5_iran.nc"
@@ -78,6 +79,8 @@ def prepare_demo(out: Path) -> dict[str, Any]:
             holds_earlier_demo = "gridspi_synthetic" in earlier.attrs
         if not holds_earlier_demo:
             raise InputError(f"{out} holds a result from real data; choose another --out")
+    if (out / INPUT_NAME).exists() and not has_mark(out / INPUT_NAME, b"gridspi_synthetic"):
+        raise InputError(f"{out / INPUT_NAME} is not the demo's own; choose another --out")
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

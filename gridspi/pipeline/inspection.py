@@ -16,7 +16,7 @@ _MOST_INSPECTED_VALUES = 50_000_000
 
 def inspection(config: Config) -> Iterator[str]:
     """What was recognised, how it is converted, and the level of its values."""
-    cube, fields, unused = read_climate(config.inputs, reading_options(config, None))
+    cube, fields, unused, _ = read_climate(config.inputs, reading_options(config, None))
     yield from describe_input(cube)
     for number, line in enumerate(unused):
         yield f"{'' if number else 'Unused':<8}{line}"

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..choices import SchemeName
 from ..errors import InputError, listed
-from ..file_names import FIT, INDICES
+from ..file_names import CLIMATE, FIT, INDICES
 from ..results.stored_run import StoredRun, check_indices, files_of, folder_of, open_stored
 
 if TYPE_CHECKING:
@@ -71,9 +71,15 @@ class Result:
 
     @cached_property
     def climate(self) -> xr.Dataset:
-        """The monthly input on the run's cells. It is read from the inputs, which must be there."""
+        """The monthly input that the indices were computed from.
+
+        A result that has not kept it reads it from the inputs again, which must then be there.
+        """
         from .planning.climate_of_run import climate_of_run
 
+        if CLIMATE in self._paths:
+            kept = self._file(self._paths[CLIMATE])
+            return kept.set_coords({"crs", "filled"} & set(kept)).chunk("auto")
         return climate_of_run(self._source)
 
     @property
@@ -143,7 +149,7 @@ def open_result(folder: Named) -> Result:
         >>> _ = gridspi.run(era5_file, out=folder, index="spi", scales=[3], maps=False)
         >>> with gridspi.open_result(folder) as result:
         ...     result.indices.spi_3.dims, list(result.climate), result.warnings
-        (('time', 'lat', 'lon'), ['pr', 'tas'], [])
+        (('time', 'lat', 'lon'), ['pr'], [])
     """
     result = Result(folder)
     _ = result._run  # a folder that is no run's is refused now, and not at first use

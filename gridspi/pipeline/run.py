@@ -1,4 +1,4 @@
-"""A run from start to end: plan, stage, compute, assemble, draw, publish."""
+"""A run from start to end: plan, stage, compute, finish the files, draw, publish."""
 
 import os
 import shutil
@@ -11,49 +11,56 @@ import netCDF4
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, warn, warnings_at_end
-from ..file_names import CONFIG_NAME, INDICES
+from ..errors import InputError, in_bytes, warn, warnings_at_end
+from ..file_names import CONFIG_NAME, MAPS_NAME
 from ..kernels.fitting import sample
 from ..kernels.jit import on_first_compile
 from ..periods.axis import TimeAxis
-from ..results import zarr_store
-from ..results.output_folder import Folder, Places, claimed_folder
+from ..results import netcdf, zarr_store
+from ..results.output_folder import Folder, claimed_folder
 from ..results.stored_run import StoredRun, open_files
 from .computing.executors import Executor, Task, executor_for
-from .computing.tasks import Job, compute_tile, make_job, stage_piece
+from .computing.job import Job, make_job
+from .computing.tasks import compute_tile, stage_piece
 from .computing.whole_record import doubtful_months
 from .config.keywords import RunOptions
 from .config.loading import load_config
 from .config.options import Config
 from .console import watching
-from .planning.plan import make_plan
+from .planning.data_files import data_files_of
+from .planning.open_settings import index_names
+from .planning.plan import Plan, make_plan
 from .progress import Progress
 from .result import Result
 from .summary import Outcome, describe_run
-from .writing import data_files
-from .writing.csv_tables import area_tables, write_tables
+from .writing.assembly import Assembly, assemble_netcdf, start_zarr, write_zarr_slab
+from .writing.csv_tables import area_tables, table_names, write_tables
 from .writing.outlines import keep_outlines
+from .writing.provenance import attributes_of
 
 # NetCDF keeps a cache for each variable of each open file, and pieces are whole chunks anyway.
 _CHUNK_CACHE_BYTES = 2**20
 _COMPILING = "compiling kernels; later runs reuse them"
 
 
+def _bytes_held(folder: Path) -> int:
+    states = (path.stat() for path in folder.glob("*/*"))
+    # A file that is written in place has its whole length before it has taken the room.
+    return sum(min(x.st_size, 512 * getattr(x, "st_blocks", x.st_size)) for x in states)
+
+
 def _check_room(job: Job, folder: Folder) -> None:
-    config = job.plan.config
     staged = sum(store.total_bytes for store in job.staged.values())
-    held = sum(path.stat().st_size for path in folder.work.glob("*/*.patch"))
-    shrinks = config.compress or config.format == "zarr"
-    result = 0 if shrinks else job.tiles.total_bytes // (2 if config.pack else 1)
+    result = sum(x.raw_bytes for x in job.files.values() if not (x.compress or x.is_zarr))
     for needed, place, option in (
-        (staged - held, folder.work, "scratch"),
-        (result, folder.out, "out"),
+        (staged - _bytes_held(folder.work), folder.work, "scratch"),
+        (result - _bytes_held(folder.placed), folder.out, "out"),
     ):
         free = shutil.disk_usage(place).free
         if needed > free:
             raise OSError(
-                f"the run needs {needed / 1e9:.1f} GB in {place}, and {free / 1e9:.1f} GB is free; "
-                f"make room, or choose another --{option}"
+                f"the run needs {in_bytes(needed)} in {place}, which is {in_bytes(needed - free)} "
+                f"more than is free; make room, or choose another --{option}"
             )
 
 
@@ -61,7 +68,7 @@ def _gather_notes(job: Job) -> dict[str, list[int]]:
     """Repeat the tasks' warnings, and add up their counts of cells."""
     cells: dict[str, Any] = {}
     has_values = False
-    for store in (*job.staged.values(), job.tiles):
+    for store in (*job.staged.values(), job.tiles.patches):
         for notes in (store.notes(number) or {} for number in range(len(store))):
             has_values |= notes.get("has_values", False)
             for message in notes.get("warnings", ()):
@@ -80,7 +87,7 @@ def _gather_notes(job: Job) -> dict[str, list[int]]:
 def _mark_doubtful_months(job: Job) -> None:
     """Put every doubted month on the rain's attributes, from which the result takes them."""
     plan, axis = job.plan, TimeAxis.of(job.plan.cube)
-    signs = ((job.tiles.notes(n) or {}).get("signs", {}) for n in range(len(job.tiles)))
+    signs = (job.tiles.notes(n).get("signs", {}) for n in range(len(job.tiles)))
     months = doubtful_months(plan, signs)
     for variable in plan.cube.values():
         for first, last in axis.step.parse_ranges(variable.attrs.get("doubtful_months", "")):
@@ -103,28 +110,31 @@ class _Stages:
     def compute(self) -> int:
         """Finish every tile, and return how many were finished before."""
         tiles, staged = self.job.tiles, self.job.staged
-        unfinished = [number for number in range(len(tiles)) if tiles.notes(number) is None]
+        unfinished = [number for number in range(len(tiles)) if not tiles.is_whole(number)]
         pieces = [(name, n) for name, store in staged.items() for n in range(len(store))]
         unread = [(name, n) for name, n in pieces if staged[name].notes(n) is None]
         self._run("reading", stage_piece, unread, len(pieces))
         self._run("computing", compute_tile, unfinished, len(tiles))
         return len(tiles) - len(unfinished)
 
-    def write(self, folder: Folder, warnings: list[str]) -> dict[str, Path]:
-        """Write the draft's data files, the indices last."""
-        job, share = self.job, self.executor.resources.share
-        zarr_files = [INDICES] if job.plan.config.format == "zarr" else []
-        self.progress.start("writing", len(job.plan.template) - len(zarr_files))
-        paths = {}
-        for file in sorted(job.plan.template, key=lambda file: file == INDICES):
-            paths[file] = folder.drafted(f"{file}.zarr" if file in zarr_files else f"{file}.nc")
-            output = data_files.describe_output(job, file, paths[file], warnings, share)
-            if file in zarr_files:
-                slabs = data_files.start_zarr(job, output)
-                self._run("writing Zarr", data_files.write_zarr_slab, slabs, len(slabs))
+    def finish_files(self, folder: Folder, warnings: list[str]) -> dict[str, Path]:
+        """Make each data file whole, and return where it lies."""
+        job, paths = self.job, dict(self.job.placed_files)
+        self.progress.start("writing", sum(not file.is_zarr for file in job.files.values()))
+        for key, file in sorted(job.files.items(), key=lambda item: item[1].is_zarr):
+            attributes = attributes_of(key, job.plan, warnings)
+            if key in paths:
+                netcdf.add_attributes(paths[key], attributes)
+                self.progress.advance()
+                continue
+            paths[key] = folder.drafted(file.name)
+            assembly = Assembly.of(job, key, paths[key], attributes, self.executor.resources)
+            if file.is_zarr:
+                slabs = start_zarr(job, assembly)
+                self._run("writing Zarr", write_zarr_slab, slabs, len(slabs))
             else:
                 # One at a time, since HDF5 is not thread-safe.
-                self.executor.run(data_files.write_netcdf_file, job, [output], self.progress)
+                self.executor.run(assemble_netcdf, job, [assembly], self.progress)
         return paths
 
 
@@ -144,31 +154,53 @@ def _present(
         return write_tables(job, stored, areas, folder)
 
 
-def _carry_out(config: Config, folder: Folder, progress: Progress, warnings: list[str]) -> Outcome:
-    # Workers on other nodes can't see this one's temporary folder.
-    shared = config.scratch or config.scheduler or config.cluster
-    plan = make_plan(config, folder.scratch if shared else None)
-    with executor_for(config, progress) as executor:
-        job = make_job(plan, executor.resources, folder.work)
-        _check_room(job, folder)
-        stages = _Stages(job, executor, progress)
-        try:
-            resumed = stages.compute()
-            cells = _gather_notes(job)
-            _mark_doubtful_months(job)
-        except InputError:
+def _check_folder(plan: Plan, folder: Folder) -> None:
+    """Refuse before the work what would harm a file of the user's."""
+    config = plan.config
+    folder.protect([*(state.path for state in plan.inputs), *filter(None, [config.discharge_file])])
+    folder.check_names(file.name for file in data_files_of(plan).values())
+    folder.check_names(table_names(plan))
+    if config.maps and not plan.is_stations:
+        folder.check_names(f"{MAPS_NAME}/{name}.png" for name in index_names(config))
+
+
+def _compute(stages: _Stages, folder: Folder) -> tuple[int, dict[str, list[int]]]:
+    """How many tiles were resumed, and the counts of cells."""
+    job = stages.job
+    try:
+        resumed = stages.compute()
+    except InputError:
+        # The fault may pass, as a network's does, so finished work stays for the next try.
+        if not any(folder.work.glob("*/*.patch")):
             folder.discard()
-            raise
-        paths = stages.write(folder, warnings)
-    scores = _present(job, paths, folder, progress)
-    folder.drafted(CONFIG_NAME).write_text(plan.config.as_toml(), encoding="utf-8")
-    return Outcome(plan, cells, folder.publish(), resumed, scores)
+        job.plan.check_unchanged()
+        raise
+    try:
+        if not job.plan.is_stations:
+            job.plan.check_unchanged()
+        return resumed, _gather_notes(job)
+    except InputError:
+        folder.discard()
+        raise
 
 
-def _places(config: Config) -> Places:
-    inputs = [*map(Path, config.inputs), *filter(None, [config.discharge_file])]
-    kept = [path for path in (config.fit, config.region, config.provinces) if path]
-    return Places(config.out, config.scratch, inputs, kept)
+def _carry_out(config: Config, folder: Folder, progress: Progress, warnings: list[str]) -> Outcome:
+    with ExitStack() as opened:
+        plan = make_plan(config, folder.unpacked, opened)
+        plan.check_unchanged()
+        _check_folder(plan, folder)
+        with executor_for(plan, progress) as executor:
+            job = make_job(plan, executor.resources, folder)
+            _check_room(job, folder)
+            stages = _Stages(job, executor, progress)
+            resumed, cells = _compute(stages, folder)
+            _mark_doubtful_months(job)
+            paths = stages.finish_files(folder, warnings)
+        scores = _present(job, paths, folder, progress)
+    settings = folder.drafted(folder.free_name(CONFIG_NAME))
+    settings.write_text(plan.config.as_toml(), encoding="utf-8")
+    files = folder.publish((job.files[key].name, path) for key, path in job.placed_files.items())
+    return Outcome(plan, cells, files, resumed, scores)
 
 
 @contextmanager
@@ -218,7 +250,10 @@ def run(
             watcher = progress
         else:
             watcher = stack.enter_context(watching()) if progress else Progress()
-        folder = stack.enter_context(claimed_folder(_places(settings), overwrite))
+        kept = filter(None, (settings.fit, settings.region, settings.provinces))
+        folder = stack.enter_context(
+            claimed_folder(settings.out, settings.scratch, overwrite, kept)
+        )
         stack.enter_context(_small_chunk_cache())
         stack.enter_context(on_first_compile(lambda: watcher.say(_COMPILING)))
         outcome = _carry_out(settings, folder, watcher, warnings)

@@ -15,7 +15,8 @@ from ..errors import InputError, collect_warnings, listed, warn
 from ..geography.coordinates import ATTRIBUTES
 from ..periods import calendars
 from ..periods.step import MONTH
-from .files.discovery import File, Source, find_files
+from .files.discovery import File, Source, find_files, without_companions
+from .files.file_states import FileState
 from .interpretation.decision import decide
 from .interpretation.quantities import QUANTITIES
 from .options import Latitude, ReadOptions, as_codes
@@ -42,11 +43,13 @@ class Climate(NamedTuple):
     """A lazily indexed cube, without dask, and the field that each of its variables reads.
 
     `unused` has a line for each reason for which files, variables or columns were passed over.
+    `states` are those of the files, from before they were read.
     """
 
     cube: xr.Dataset
     fields: dict[str, Field]
     unused: list[str]
+    states: list[FileState]
 
 
 def _calendar(parts: Sequence[StoredVariable], wanted: str | None) -> str:
@@ -206,7 +209,8 @@ def _climate_of(files: Sequence[File], options: ReadOptions) -> Climate:
     # What was loaded is in the cube now.
     for role, field in fields.items():
         fields[role] = replace(field, parts=[part.unloaded() for part in field.parts])
-    return Climate(cube, fields, unused)
+    states = {file.state.path: file.state for file in without_companions(files) if file.state}
+    return Climate(cube, fields, unused, list(states.values()))
 
 
 def _with_subfolders_if_they_fit(files: Sequence[File], options: ReadOptions) -> Climate:
@@ -312,5 +316,5 @@ def open_climate(
         allow_missing_days=allow_missing_days,
         checks=checks,
     )
-    cube, fields, _ = read_climate(source, options)
+    cube, fields, *_ = read_climate(source, options)
     return chunked(cube, fields)

@@ -63,6 +63,8 @@ class ReadOptions:
     checks: bool = True
     # Where archives are unpacked; by default a temporary folder that lasts as long as the process.
     scratch: Path | None = None
+    # The bytes that reading tables may take.
+    memory: int | None = None
 
     def __post_init__(self) -> None:
         for option in ("variables", "units"):

@@ -1,10 +1,11 @@
-"""Writing CF-1.8 NetCDF a slab at a time, so that a file may be far larger than memory."""
+"""Laying out CF-1.8 NetCDF, whose values then go in as `placed_arrays` or `compressed_chunks`."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import dask
 import netCDF4
 import numpy as np
 import xarray as xr
@@ -32,6 +33,17 @@ class Spec(NamedTuple):
     dtype: np.dtype[Any]
     attrs: dict[str, Any]
 
+    @classmethod
+    def of(cls, array: xr.DataArray, sizes: Mapping[str, int]) -> "Spec":
+        """An array's, with other `sizes` for some of its dimensions."""
+        own_sizes = {str(dim): size for dim, size in array.sizes.items()}
+        return cls(own_sizes | dict(sizes), array.dtype, dict(array.attrs))
+
+    @property
+    def size(self) -> int:
+        """How many values it has."""
+        return math.prod(self.sizes.values())
+
     @property
     def dims(self) -> tuple[str, ...]:
         """Its dimensions."""
@@ -52,9 +64,9 @@ def plain_attributes(attributes: Mapping[Any, Any]) -> dict[str, Any]:
     return {k: np.int32(x) if isinstance(x, int | np.int64) else x for k, x in attributes.items()}
 
 
-def frame_of(coords: Mapping[Any, xr.Variable], attributes: Mapping[str, Any]) -> xr.Dataset:
+def frame_of(coords: Mapping[Any, xr.Variable]) -> xr.Dataset:
     """A Dataset of coordinates alone, with the encodings and grid mapping that readers need."""
-    frame = xr.Dataset(coords=coords, attrs=plain_attributes(attributes)).copy()
+    frame = xr.Dataset(coords=coords).copy()
     if "crs" not in frame.coords and {"lat", "lon"} <= set(frame.dims):
         frame = frame.assign_coords(crs=((), np.int32(0), _WGS84))
     for dim, axis in (("lat", "Y"), ("lon", "X")):
@@ -84,7 +96,19 @@ def linked_attributes(spec: Spec, frame: xr.Dataset) -> dict[str, Any]:
 
 def packed(values: np.ndarray) -> np.ndarray:
     """An index as int16 thousandths."""
-    return np.where(np.isnan(values), PACKED_FILL, np.rint(values / PACKED_STEP)).astype(np.int16)
+    thousandths = np.rint(values / PACKED_STEP)
+    # NaN gives way to the other number.
+    return np.asarray(np.fmax(thousandths, PACKED_FILL).astype(np.int16))
+
+
+def stored_type(spec: Spec, pack: bool) -> np.dtype[Any]:
+    """A variable's type in a file whose indices may be packed."""
+    return PACKED_FILL.dtype if pack and spec.is_bounded else spec.dtype
+
+
+def stored_values(values: np.ndarray, spec: Spec, pack: bool) -> np.ndarray:
+    """Values in their `stored_type`."""
+    return packed(values) if pack and spec.is_bounded else np.asarray(values, spec.dtype)
 
 
 def map_chunks(spec: Spec) -> tuple[int, ...]:
@@ -109,31 +133,40 @@ def _create_variable(
         dtype, storage["fill_value"] = PACKED_FILL.dtype, PACKED_FILL
         attributes["scale_factor"] = PACKED_STEP
     if compress and spec.dims:
-        storage |= {"zlib": True, "complevel": 1, "chunksizes": map_chunks(spec)}
+        storage |= {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": map_chunks(spec)}
     variable = file.createVariable(name, dtype, spec.dims, **storage)
     variable.setncatts(attributes)
     variable.set_auto_maskandscale(False)
-    # Whole chunks are written, so a cache for each variable would only take memory.
-    variable.set_var_chunk_cache(size=2**20)
+    if "zlib" not in storage:
+        # A variable has no place in the file until something is written to it.
+        variable[(0,) * len(spec.dims) or ...] = 0
 
 
-def write_netcdf(
-    path: Path,
-    frame: xr.Dataset,
-    specs: Mapping[str, Spec],
-    slabs: Iterable[Slab],
-    *,
-    compress: bool = False,
-    pack: bool = False,
+@contextmanager
+def hdf5_errors(path: Path) -> Iterator[None]:
+    """Turn the RuntimeError that is all that HDF5 says of a full disk into an OSError."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(f"{path} could not be written ({error}); is the disk full?") from error
+
+
+def create(
+    path: Path, frame: xr.Dataset, specs: Mapping[str, Spec], *, compress: bool, pack: bool
 ) -> None:
-    """Write a frame, then its variables from slabs that together cover them."""
-    # Left to choose, xarray imports all of dask.distributed to look for a client.
-    with dask.config.set(scheduler="synchronous"):
-        frame.to_netcdf(path, engine="netcdf4")
-    with netCDF4.Dataset(path, "a") as file:
+    """Write a frame, and lay out its variables with none of their values."""
+    with hdf5_errors(path), netCDF4.Dataset(path, "w") as file:
+        # `to_netcdf` would import all of dask.distributed, to choose a lock.
+        frame.dump_to_store(xr.backends.NetCDF4DataStore(file, lock=False))
         file.set_fill_off()
         for name, spec in specs.items():
             _create_variable(file, name, spec, frame, compress, pack)
-        for name, start, values in slabs:
-            where = slice(start, start + len(values)) if values.ndim else ...
-            file[name][where] = packed(values) if pack and specs[name].is_bounded else values
+
+
+def add_attributes(path: Path, attributes: Mapping[str, Any]) -> None:
+    """Give a file the global attributes that were not known when it was laid out."""
+    # A kill in the middle may break the file, so it does not keep a name that a restart knows.
+    aside = path.replace(path.with_suffix(".open"))
+    with hdf5_errors(path), netCDF4.Dataset(aside, "a") as file:
+        file.setncatts(plain_attributes(attributes))
+    aside.replace(path)

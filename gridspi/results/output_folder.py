@@ -1,141 +1,141 @@
-"""The output folder: one run at a time, and a result that appears whole or not at all."""
+"""The output folder: one run at a time, which touches no file but an earlier result's own."""
 
 import contextlib
 import hashlib
-import re
+import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
-
-import filelock
 
 from ..errors import InputError, listed
-from ..file_names import INDICES_NAMES, MAPS_NAME, RESULT_NAMES, UNFINISHED
-from ..indices.catalogue import INDICES as RECORDS
-
-# A bulletin of the earlier result would go on showing its numbers.
-_OUR_BULLETINS = r"bulletin(-[a-z]{2,3})?\.html"
-
-
-class Places(NamedTuple):
-    """Where a run writes, and the files that it reads."""
-
-    out: Path
-    scratch: Path | None
-    inputs: Sequence[Path]
-    # Its saved fit and its outlines, which may be an earlier result's and then stay.
-    kept: Sequence[Path]
-
-
-def _is_our_map(name: str) -> bool:
-    subjects = [r"required_\d+", r"probability_\d+", r"chance_\d+"]
-    for key, record in RECORDS.items():
-        subjects.append(rf"{key}_\d+" if record.fixed_window is None else key)
-    return bool(re.fullmatch(rf"(({'|'.join(subjects)})(_[a-z_]+(\d+y)?)?|station.*)\.png", name))
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+from ..file_list import list_text, listed_files, own_files, signature
+from ..file_names import INDICES_NAMES, LIST_NAME, UNFINISHED, spare_name
+from . import publishing
 
 
 class Folder:
-    """A run's places. `work` holds what a restart can use, and `draft` the result in the making."""
+    """A run's places.
 
-    def __init__(self, places: Places) -> None:
-        self.places, self.out = places, places.out
-        self.hidden = self.out / UNFINISHED
-        self.draft = self.hidden / "draft"
-        name = "gridspi-" + hashlib.sha256(str(self.out.resolve()).encode()).hexdigest()[:12]
-        self.scratch = places.scratch / name if places.scratch else self.hidden
-        self.work = self.scratch / "work"
+    `work` holds what a restart can use, and so does `placed`, which has the files that are
+    written in place and must be on the result's disk. `draft` has the finished ones.
+    """
 
-    def earlier_result(self) -> list[Path]:
-        """The files that a run wrote before, the indices first. What this run reads is not one."""
-        maps = sorted(path for path in self.out.glob(f"{MAPS_NAME}/*") if _is_our_map(path.name))
-        pages = [p for p in self.out.glob("bulletin*") if re.fullmatch(_OUR_BULLETINS, p.name)]
-        paths = [self.out / name for name in RESULT_NAMES] + maps + pages
-        return [path for path in paths if path.exists() and not self.is_read(path)]
+    def __init__(self, out: Path, scratch: Path | None) -> None:
+        self.out, self.hidden = out, out / UNFINISHED
+        self.draft, self.placed = self.hidden / "draft", self.hidden / "placed"
+        name = "gridspi-" + hashlib.sha256(os.fsencode(out.resolve())).hexdigest()[:12]
+        self.scratch = scratch / name if scratch else self.hidden
+        self.work, self.unpacked = self.scratch / "work", self.scratch / "unpacked"
+        # The earlier result's files: those that will go, and those that this run reads.
+        self._replaced: list[str] = []
+        self._kept: list[str] = []
+        self._drafted: list[str] = []
 
-    def is_read(self, path: Path) -> bool:
-        """Whether this is the run's saved fit or one of its outlines."""
-        return path.resolve() in {kept.resolve() for kept in self.places.kept}
+    def _names_of(self, paths: Iterable[Path]) -> list[str]:
+        resolved = {path.resolve() for path in paths}
+        return [name for name in self._replaced if (self.out / name).resolve() in resolved]
 
-    def drafted(self, name: str) -> Path:
-        """Where a file is written, under a name that nothing takes for a result."""
-        path = self.draft / (name + UNFINISHED)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        return path
-
-    def publish(self) -> list[Path]:
-        """Replace the earlier result. The indices go first and come last, to mark a whole one."""
-        drafts = sorted([*self.draft.glob(f"*{UNFINISHED}"), *self.draft.glob(f"{MAPS_NAME}/*")])
-        targets = {self.out / d.relative_to(self.draft).with_suffix(""): d for d in drafts}
-        (self.hidden / "publishing").touch()
-        for path in self.earlier_result():
-            # A rename takes a whole Zarr store away at once.
-            _remove(path.replace(self.draft / "replaced"))
-        for target in sorted(targets, key=lambda path: path.name in INDICES_NAMES):
-            target.parent.mkdir(exist_ok=True)
-            targets[target].replace(target)
-        self.discard()
-        return list(targets)
-
-    def discard(self) -> None:
-        """Remove all unfinished work."""
-        for folder in (self.scratch, self.hidden):
-            shutil.rmtree(folder, ignore_errors=True)
-
-    def check_free(self, overwrite: bool) -> None:
-        """Refuse to replace an input, or an earlier result unless that was asked for."""
-        earlier = self.earlier_result()
-        inputs = {path.resolve() for path in self.places.inputs}
-        for path in earlier:
-            if path.resolve() in inputs:
-                raise InputError(f"the input {path} would be replaced; choose another --out")
-        whole = any(path.name in INDICES_NAMES for path in earlier)
-        interrupted = (self.hidden / "publishing").exists() and not whole
-        if earlier and not overwrite and not interrupted:
+    def claim(self, overwrite: bool, kept: Iterable[Path]) -> None:
+        """Find the earlier result. Its files that are `kept`, such as a saved fit, will stay."""
+        self._replaced = own_files(self.out)
+        self._kept = self._names_of(kept)
+        self._replaced = [name for name in self._replaced if name not in self._kept]
+        earlier = [name for name in self._replaced if name != LIST_NAME]
+        if earlier and not overwrite:
+            earlier.sort(key=lambda name: name not in INDICES_NAMES)
             raise InputError(
-                f"{self.out} already holds {listed((path.name for path in earlier), 3)}; "
+                f"{self.out} already holds {listed(earlier, 3)}; "
                 "pass --overwrite to replace the result, or choose another --out"
             )
 
+    def protect(self, inputs: Iterable[Path]) -> None:
+        """Refuse inputs that are the earlier result's files."""
+        for name in self._names_of(inputs):
+            raise InputError(f"the input {self.out / name} would be replaced; choose another --out")
+
+    def _is_taken(self, name: str) -> bool:
+        return os.path.lexists(self.out / name) and name not in self._replaced
+
+    def check_names(self, names: Iterable[str]) -> None:
+        """Refuse to write where a file of the user's lies."""
+        for name in names:
+            path = self.out / name
+            if path.parent.exists() and not path.parent.is_dir():
+                raise InputError(f"{path.parent} is no folder; move it, or choose another --out")
+            if self._is_taken(name):
+                whose = "is not a file that gridspi wrote"
+                if name in listed_files(self.out):
+                    whose = "has been changed since gridspi wrote it"
+                raise InputError(
+                    f"{path} {whose}, and the result needs its name; move it, or choose "
+                    "another --out"
+                )
+
+    def free_name(self, name: str) -> str:
+        """The name for a copy of what the user gave, whose original may have the usual one."""
+        return spare_name(name) if self._is_taken(name) else name
+
+    def drafted(self, name: str) -> Path:
+        """Where one of the result's files is to be written."""
+        self.check_names([name])
+        path = publishing.draft_of(self.out, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if name not in self._drafted:
+            self._drafted.append(name)
+        return path
+
+    def publish(self, finished: Iterable[tuple[str, Path]] = ()) -> list[Path]:
+        """Replace the earlier result with the drafts, and with the `finished` files by name."""
+        # A long run leaves time to edit the earlier result, or to put a file in the way.
+        self._replaced = [name for name in own_files(self.out) if name not in self._kept]
+        finished = list(finished)
+        self.check_names([*self._drafted, *(name for name, _ in finished)])
+        for name, path in finished:
+            path.replace(self.drafted(name))
+        written = sorted(self._drafted)
+        files = {name: signature(name, self.out / name) for name in self._kept}
+        files |= {name: signature(name, publishing.draft_of(self.out, name)) for name in written}
+        self.drafted(LIST_NAME).write_text(list_text(files), encoding="utf-8")
+        publishing.publish(self.out, self._replaced, self._drafted)
+        self.discard()
+        return [self.out / name for name in written]
+
+    def clear_drafts(self) -> None:
+        """Remove what a restart can't use. Drafts that are being published stay."""
+        shutil.rmtree(self.unpacked, ignore_errors=True)
+        if not publishing.is_under_way(self.out):
+            shutil.rmtree(self.draft, ignore_errors=True)
+
+    def discard(self) -> None:
+        """Remove all unfinished work."""
+        for folder in (self.work, self.placed):
+            shutil.rmtree(folder, ignore_errors=True)
+
 
 @contextlib.contextmanager
-def claimed_folder(places: Places, overwrite: bool) -> Iterator[Folder]:
+def claimed_folder(
+    out: Path, scratch: Path | None, overwrite: bool, kept: Iterable[Path] = ()
+) -> Iterator[Folder]:
     """The folder, locked. If the run fails, what it made but did not fill is removed again."""
-    folder = Folder(places)
-    made = [path for path in (folder.out, *folder.out.parents) if not path.exists()]
-    lock = filelock.FileLock(folder.out / ".lock", blocking=False)
-    try:
-        folder.out.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(
-            f"another run is writing {folder.out}; wait, or choose another --out"
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{folder.out} cannot be written ({error.strerror}); choose another --out"
-        ) from error
-    try:
-        folder.check_free(overwrite)
+    folder = Folder(out, scratch)
+    made = [path for path in (out, *out.parents) if not path.exists()]
+    with contextlib.ExitStack() as stack:
+        stack.callback(_remove_if_empty, made)
+        stack.enter_context(publishing.locked(out))
+        stack.callback(_remove_if_empty, [folder.scratch, folder.hidden])
+        stack.callback(folder.clear_drafts)
+        publishing.finish_publishing(out)
+        folder.claim(overwrite, kept)
+        folder.clear_drafts()
         try:
-            folder.scratch.mkdir(parents=True, exist_ok=True)
+            folder.unpacked.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(
-                f"{places.scratch} cannot be written; choose another --scratch"
-            ) from error
-        shutil.rmtree(folder.draft, ignore_errors=True)
+            place, option = (scratch, "scratch") if scratch else (out, "out")
+            raise InputError(f"{place} cannot be written; choose another --{option}") from error
         yield folder
-    finally:
-        shutil.rmtree(folder.draft, ignore_errors=True)
-        Path(lock.lock_file).unlink(missing_ok=True)
-        lock.release()
-        for path in (folder.scratch, folder.hidden, *made):
-            with contextlib.suppress(OSError):
-                path.rmdir()
+
+
+def _remove_if_empty(folders: Iterable[Path]) -> None:
+    for folder in folders:
+        with contextlib.suppress(OSError):
+            folder.rmdir()

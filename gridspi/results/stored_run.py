@@ -11,12 +11,14 @@ from typing import Any
 import xarray as xr
 
 from ..errors import InputError, import_extra, listed, suggestion
-from ..file_names import INDICES, INDICES_NAMES, PROVINCES_NAME, REGION_NAME, TITLES
+from ..file_list import FORMAT_VERSION, listed_files
+from ..file_names import INDICES, INDICES_NAMES, PROVINCES_NAME, REGION_NAME, TITLES, spare_name
 from ..geography.regions import Region, chosen_region, provinces_of
 from ..indices.catalogue import IndexVariable, index_named
 from ..indices.fitting.fit_format import check_version
 from ..indices.rainless_seasons import mask_in
 from ..reading.files.archives import damaged
+from .publishing import settle
 
 
 def open_stored(path: Path) -> xr.Dataset:
@@ -106,10 +108,15 @@ def folder_of(path: Path) -> Path:
 def files_of(path: Path) -> dict[str, Path]:
     """A run's data files. Indices that have been given another name stand alone."""
     folder = folder_of(path)
+    settle(folder)
     if folder != path and (path.stem not in TITLES or not path.exists()):
         return {INDICES: path}
     names = [*(f"{key}.nc" for key in TITLES), *INDICES_NAMES]
-    paths = {Path(name).stem: folder / name for name in names if (folder / name).exists()}
+    # Indices that are damaged, or are no run's, are opened too, which says what is wrong.
+    ours = set(listed_files(folder))
+    if ours.isdisjoint(INDICES_NAMES):
+        ours = {name for name in INDICES_NAMES if (folder / name).exists()}
+    paths = {Path(name).stem: folder / name for name in names if name in ours}
     if INDICES not in paths:
         raise InputError(f"{folder} holds no finished run; pass the folder that gridspi run wrote")
     return paths
@@ -120,15 +127,28 @@ def check_indices(indices: xr.Dataset, path: Path) -> None:
     attributes = indices.attrs
     if "gridspi_config" not in attributes or "baseline" not in attributes or "fitted" in attributes:
         raise InputError(f"{path} is not a run's indices; pass what gridspi run wrote")
-    check_version(indices, str(path))
+    check_version(indices, str(path), FORMAT_VERSION)
+
+
+def _outline(indices: xr.Dataset, folder: Path, name: str) -> Path | None:
+    """The run's copy of an outline. Format 1 made none of a user's file that had its name."""
+    ours = listed_files(folder)
+    for candidate in (spare_name(name), name):
+        if candidate in ours:
+            return folder / candidate
+    settings = tomllib.loads(indices.attrs["gridspi_config"])
+    given = {Path(settings[key]) for key in ("region", "provinces") if key in settings}
+    is_given = Path(settings["out"], name) in given and (folder / name).exists()
+    return folder / name if is_given else None
 
 
 def _region_of(indices: xr.Dataset, folder: Path) -> Region | None:
     if "country" in indices.attrs:
         return chosen_region(indices.attrs["country"], None)
-    if "region" in indices.attrs and (folder / REGION_NAME).exists():
-        return chosen_region(None, folder / REGION_NAME)
-    return None
+    if "region" not in indices.attrs:
+        return None
+    region = chosen_region(None, _outline(indices, folder, REGION_NAME))
+    return None if region is None else region._replace(name=indices.attrs["region"])
 
 
 @contextmanager
@@ -142,6 +162,5 @@ def open_run(
         kept_provinces = None
         if region is None:
             region = _region_of(files[INDICES], folder)
-            if (folder / PROVINCES_NAME).exists():
-                kept_provinces = folder / PROVINCES_NAME
+            kept_provinces = _outline(files[INDICES], folder, PROVINCES_NAME)
         yield StoredRun(files, region, provinces or provinces_of(region, kept_provinces))

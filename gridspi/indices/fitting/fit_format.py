@@ -93,15 +93,15 @@ def fit_dataset(
     return fit.assign_coords({step.name: step.slot_coordinate})
 
 
-def check_version(fit: xr.Dataset, what: str) -> None:
+def check_version(fit: xr.Dataset, what: str, latest: int = FORMAT_VERSION) -> None:
     """Refuse what is not a fit, or one that a later release wrote."""
     version = fit.attrs.get("format_version") if isinstance(fit, xr.Dataset) else None
     if version is None:
         raise InputError(f"{what} is not a fit; pass what gridspi.fit returned, or a run's fit.nc")
-    if version > FORMAT_VERSION:
+    if version > latest:
         raise InputError(
             f"{what} has format version {version}, and this gridspi reads up to "
-            f"{FORMAT_VERSION}; upgrade gridspi"
+            f"{latest}; upgrade gridspi"
         )
 
 

@@ -1,7 +1,8 @@
 """Running a job's tasks on dask: in threads here, or on a cluster."""
 
+import math
 import pickle
-import re
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -10,19 +11,17 @@ from typing import Any, Protocol
 
 import dask.threaded
 
-from ...errors import InputError, check_choice, import_extra
-from ..config.options import Config
+from ...errors import InputError, import_extra, listed
+from ..planning.plan import Plan
 from ..progress import Progress
+from .batch_jobs import BatchJobs
 from .resources import Resources, local_resources, memory_size, worker_resources
 
-_QUEUES = {
-    "slurm": "SLURMCluster",
-    "pbs": "PBSCluster",
-    "sge": "SGECluster",
-    "lsf": "LSFCluster",
-    "htcondor": "HTCondorCluster",
-}
-_CONNECT_SECONDS = 15
+_CONNECT_SECONDS, _LOOK_SECONDS = 15, 2
+# A batch system is asked about its jobs less and less often, up to this.
+_SLOWEST_ASKING_SECONDS = 60
+# How long a cluster that has lost its last worker may take to bring up another.
+_DESERTED_SECONDS = 600
 
 # A function of the job and one more argument.
 Task = Callable[[Any, Any], None]
@@ -54,63 +53,78 @@ class Threads:
 class Cluster:
     """A dask.distributed cluster whose workers see the same files."""
 
-    def __init__(self, client: Any, memory: str | None) -> None:
-        self.client = client
-        client.wait_for_workers(1)
+    def __init__(self, client: Any, jobs: BatchJobs | None, plan: Plan) -> None:
+        self.client, self.jobs = client, jobs
+        self._wait_for_a_worker(patience=math.inf)
         workers = list(client.scheduler_info()["workers"].values())
         threads = max(worker["nthreads"] for worker in workers)
         limit = min(worker["memory_limit"] or 4 * 10**9 for worker in workers)
-        limit = min(limit, memory_size(memory)) if memory else limit
-        self.resources = worker_resources(threads, limit, sum(client.nthreads().values()))
+        config, count = plan.config, sum(client.nthreads().values())
+        limit = min(limit, memory_size(config.memory)) if config.memory else limit
+        self.resources = worker_resources(config, plan.rows, threads, limit, count)
+
+    def _wait_for_a_worker(self, patience: float) -> None:
+        """For as long as a job is in the queue, or for `patience` seconds if that is not known."""
+        start = time.monotonic()
+        next_asking = start + _LOOK_SECONDS
+        while not self.client.nthreads():
+            time.sleep(0.1)
+            if (now := time.monotonic()) < next_asking:
+                continue
+            next_asking = now + min(now - start, _SLOWEST_ASKING_SECONDS)
+            any_is_left = None if self.jobs is None else self.jobs.any_is_left()
+            if self.jobs is not None and any_is_left is False:
+                raise OSError(
+                    f"every worker job has ended ({listed(self.jobs.ids)}); their logs say why, "
+                    "which is most often the walltime, the memory or the network's interface"
+                )
+            if any_is_left is None and now - start > patience:
+                raise OSError(f"the cluster has had no worker for {patience / 60:g} minutes")
 
     def run(self, task: Task, job: Any, items: Sequence[Any], progress: Progress) -> None:
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker, wait
 
         # As a task, and not scattered, the job outlives the worker that holds it.
         shared = self.client.submit(pickle.loads, pickle.dumps(job), pure=False)
         futures = self.client.map(task, [shared] * len(items), items, pure=False)
+        pending = set(futures)
         try:
-            for future in as_completed(futures, loop=self.client.loop):
-                future.result()
-                progress.advance()
+            while pending:
+                try:
+                    with self.client.as_current():
+                        done, pending = wait(pending, _LOOK_SECONDS, "FIRST_COMPLETED")
+                except TimeoutError:
+                    self._wait_for_a_worker(patience=_DESERTED_SECONDS)
+                    continue
+                # Fetching a result would wait for ever if its worker had gone since.
+                for future in done:
+                    if future.status == "error":
+                        future.result()
+                    if future.status == "cancelled":
+                        raise OSError("the cluster's scheduler has gone, or has dropped the work")
+                    progress.advance()
         except KilledWorker as error:
             raise OSError(f"workers keep dying, most often for want of memory ({error})") from error
         finally:
             self.client.cancel(futures)
 
 
-def _start_queue(settings: dict[str, Any]) -> Any:
-    jobqueue = import_extra("dask_jobqueue", "cluster", "starting a cluster")
-    options = dict(settings)
-    kind, jobs = options.pop("kind", "slurm"), options.pop("jobs", 1)
-    check_choice("the cluster's kind", kind, _QUEUES)
-    # By default dask would serve its dashboard to the whole network, unasked.
-    options["scheduler_options"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False} | dict(
-        options.get("scheduler_options", {})
-    )
-    try:
-        cluster = getattr(jobqueue, _QUEUES[kind])(**options)
-    except (TypeError, ValueError) as error:
-        reason = re.split(r"\n", str(error))[0]
-        raise InputError(f"the config's [cluster] is not usable: {reason}") from error
-    return cluster, jobs
-
-
 @contextmanager
-def executor_for(config: Config, progress: Progress) -> Iterator[Executor]:
+def executor_for(plan: Plan, progress: Progress) -> Iterator[Executor]:
     """The executor that a config asks for. A cluster that it starts, it also stops."""
+    config = plan.config
     if config.scheduler is None and config.cluster is None:
-        yield Threads(local_resources(config.workers, config.memory))
+        held = plan.cube.nbytes if plan.is_stations else 0
+        yield Threads(local_resources(config, plan.rows, held))
         return
     distributed = import_extra("distributed", "cluster", "running on a cluster")
     with ExitStack() as stack:
-        address = config.scheduler
+        address, jobs = config.scheduler, None
         try:
             if config.cluster is not None:
-                address, jobs = _start_queue(config.cluster)
-                stack.enter_context(address)
-                address.scale(jobs=jobs)
-                address.sync(address._correct_state)
+                jobs = BatchJobs(config.cluster)
+                address = stack.enter_context(jobs.cluster)
+                jobs.submit()
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, RuntimeError, ValueError) as error:
             if isinstance(error, InputError):
@@ -121,4 +135,4 @@ def executor_for(config: Config, progress: Progress) -> Iterator[Executor]:
             ) from error
         stack.enter_context(client)
         progress.say("waiting for the cluster's first worker")
-        yield Cluster(client, config.memory)
+        yield Cluster(client, jobs, plan)

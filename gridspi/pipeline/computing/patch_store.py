@@ -24,16 +24,15 @@ _TRAILER = 8
 
 @dataclass(frozen=True, eq=False)
 class PatchStore:
-    """`shape` is a patch's length along the dimensions that are cut; every array has those."""
+    """`shape` is a patch's length along the dimensions that are cut, and `sizes` the whole.
+
+    Every array has those dimensions.
+    """
 
     folder: Path
     specs: Mapping[Any, Spec]
     shape: Mapping[str, int]
-
-    @property
-    def sizes(self) -> Mapping[str, int]:
-        """The whole length of each dimension that is cut."""
-        return next(iter(self.specs.values())).sizes
+    sizes: Mapping[str, int]
 
     @property
     def _counts(self) -> list[int]:

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from ...file_names import FIT, INDICES, RECOVERY, UNCERTAINTY
+from ...file_names import CLIMATE, FIT, INDICES, RECOVERY, UNCERTAINTY
 from ...indices.arrays.labels import about_index
 from ...indices.arrays.series import Series
 from ...indices.catalogue import INDICES as RECORDS
@@ -94,6 +94,8 @@ def compute_products(climate: xr.Dataset, config: Config, saved: xr.Dataset | No
         tile.add_index(RECORDS[key])
     products = {INDICES: tile.indices, UNCERTAINTY: tile.bands, RECOVERY: tile.recoveries()}
     products |= analysed(tile.indices, config)
+    if config.climate:
+        products[CLIMATE] = {str(name): array for name, array in tile.climate.items()}
     if saved is None:
         products[FIT] = merge_fits(tile.fits) | tile.kept
     return {file: arrays for file, arrays in products.items() if arrays}

@@ -69,6 +69,7 @@ class RunOptions(TypedDict, total=False):
     discharge_missing: float | None
     return_periods: Sequence[float] | float | str | None
     maps: bool | None
+    climate: bool | None
     scheme: choices.SchemeName | None
     format: choices.StorageFormat | None
     compress: bool | None

@@ -193,9 +193,10 @@ class Config(BaseModel):
     )
 
     maps: bool = _option(True, OUTPUT, "Draw maps and charts.")
+    climate: bool = _option(True, OUTPUT, "Keep the monthly input in the result.")
     scheme: choices.SchemeName = _option("mckee", OUTPUT, "The classes.")
     format: choices.StorageFormat = _option("netcdf", OUTPUT, "The indices' format.")
-    compress: bool = _option(False, OUTPUT, "Compress the indices with zlib.")
+    compress: bool = _option(False, OUTPUT, "Compress the indices and the climate with zlib.")
     pack: bool = _option(False, OUTPUT, "Store the indices as int16 thousandths.")
 
     workers: _Count | None = _option(None, RESOURCES, "Threads.", otherwise="the cores allowed")

@@ -1,4 +1,4 @@
-"""A finished run's input, read again as the run read it."""
+"""The input of a run that did not keep it, read again as the run read it."""
 
 import datetime
 from pathlib import Path
@@ -33,15 +33,14 @@ def climate_of_run(source: Path) -> xr.Dataset:
         try:
             # The run has given these warnings already.
             with collect_warnings():
-                cube, fields, _ = read_climate(config.inputs, reading_options(config, None))
+                cube, fields, *_ = read_climate(config.inputs, reading_options(config, None))
                 cube, _ = prepared_cube(chunked(cube, fields), config, region)
             if not np.isin(like.time, cube.time).all():
                 raise InputError("they lack some of its months")
             cube = on_cells_of(cube.sel(time=like.time.values), like, ["time"], "the input")
         except InputError as error:
             raise InputError(
-                f"a result's climate is read from its inputs, and those of {source} are gone or "
-                f"changed: {error}"
+                f"{source} has not kept its climate, and its inputs are gone or changed: {error}"
             ) from error
         _warn_of_changes(config.inputs, indices.attrs["history"])
     return cube

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,12 +19,14 @@ from ...geography.regions import Region, chosen_region, cut_to, provinces_of
 from ...indices.arrays.cell_matching import on_cells_of
 from ...kernels.jit import DIGEST
 from ...reading.climate import read_climate
-from ...reading.files.discovery import named_paths
+from ...reading.files.containers import closing_inputs
+from ...reading.files.file_states import FileState
 from ...reading.gap_filling import fill_gaps
 from ...reading.options import ReadOptions, variable_options
 from ...reading.stored.station_names import folded_name
 from ...reading.totals.field import Field
 from ...results.stored_run import open_stored
+from ..computing.resources import check_memory, room_for_tables
 from ..computing.tile_analyses import Products
 from ..computing.tile_indices import compute_products
 from ..config.options import OPERATIONAL_KEYS, READING_KEYS, Config
@@ -49,6 +51,9 @@ class Plan:
     # The region and then its provinces, and their cells if their statistics were asked for.
     area_names: list[str]
     overlaps: Overlaps | None
+    # The input files, and then any saved fit and outline.
+    inputs: list[FileState]
+    others: list[FileState]
 
     @property
     def cell_sizes(self) -> dict[str, int]:
@@ -61,35 +66,48 @@ class Plan:
         return math.prod(self.cell_sizes.values())
 
     @property
+    def rows(self) -> int:
+        """The longest series that a kernel is given: the input's, after any saved sample."""
+        return _rows_of(self.cube, self.saved)
+
+    @property
     def is_stations(self) -> bool:
         """Whether the input is stations or a single series, and not a grid."""
         return is_stations(self.cube)
 
+    @property
+    def sources(self) -> list[FileState]:
+        """Every file that the tiles depend on, as it was before it was read."""
+        return [*self.inputs, *self.others]
+
     def fingerprint(self) -> str:
         """A digest of all that the numbers depend on: code, settings and the state of each file."""
-        states = []
-        for file in _files_read(self.config):
-            state = file.stat()
-            states.append((str(file), state.st_size, state.st_mtime_ns, state.st_ctime_ns))
         settings = self.config.model_dump(mode="json", exclude=OPERATIONAL_KEYS)
-        text = json.dumps([__version__, DIGEST, settings, states])
+        text = json.dumps([__version__, DIGEST, settings, self.sources], default=str)
         return hashlib.sha256(text.encode()).hexdigest()
 
+    def check_unchanged(self) -> None:
+        """Refuse to go on if what was read may be part old and part new."""
+        changed = [source.path for source in self.sources if source.has_changed]
+        if changed:
+            raise InputError(
+                f"{listed(changed, 3)} changed while the run was reading; let whatever writes it "
+                "finish, and run again"
+            )
 
-def _files_read(config: Config) -> Iterator[Path]:
-    paths = named_paths(config.inputs)
-    if config.fit:
-        paths.append(config.fit)
+
+def _other_sources(config: Config) -> list[FileState]:
+    """The files besides the climate that shape the tiles."""
+    paths = [config.fit] if config.fit else []
     if config.region:
         # A shapefile is several files.
-        paths += sorted(p for p in config.region.parent.iterdir() if p.stem == config.region.stem)
-    for path in paths:
-        if not path.is_dir():
-            yield path
-            continue
-        for file in sorted(path.rglob("*")):
-            if file.is_file() and config.out not in file.parents:
-                yield file
+        parts = (config.region.with_suffix(suffix) for suffix in (".shx", ".dbf", ".prj"))
+        paths += [config.region, *parts]
+    return list(map(FileState.of, paths))
+
+
+def _rows_of(cube: xr.Dataset, saved: xr.Dataset | None) -> int:
+    return cube.sizes["time"] + (0 if saved is None else max(saved.sizes.values(), default=0))
 
 
 def _template(cube: xr.Dataset, config: Config, saved: xr.Dataset | None) -> Products:
@@ -135,7 +153,11 @@ def _provinces(config: Config, region: Region | None) -> list[Region]:
 
 def reading_options(config: Config, scratch: Path | None) -> ReadOptions:
     """The part of a config that says how to read the input."""
-    return ReadOptions(**config.model_dump(include=set(READING_KEYS)), scratch=scratch)
+    return ReadOptions(
+        **config.model_dump(include=set(READING_KEYS)),
+        scratch=scratch,
+        memory=room_for_tables(config.memory),
+    )
 
 
 def prepared_cube(
@@ -147,15 +169,20 @@ def prepared_cube(
     return (cube, None) if region is None else cut_to(cube, region)
 
 
-def make_plan(config: Config, scratch: Path | None) -> Plan:
-    """Read the inputs' headers, and settle and check the config against them."""
-    saved = None if config.fit is None else open_stored(config.fit)
+def make_plan(config: Config, scratch: Path, opened: ExitStack) -> Plan:
+    """Read the inputs' headers, and settle and check the config against them.
+
+    Archives are unpacked into `scratch`, and the files stay open until `opened` is closed.
+    """
+    opened.enter_context(closing_inputs())
+    others = _other_sources(config)
+    saved = None if config.fit is None else opened.enter_context(open_stored(config.fit))
     config = config if saved is None else under_fit(config, saved)
     region = chosen_region(config.country, config.region, config.bbox)
     if region is not None and config.region and config.region_name:
         region = region._replace(name=config.region_name)
     reading = reading_options(config, scratch)
-    cube, fields, _ = read_climate(config.inputs, reading)
+    cube, fields, _, inputs = read_climate(config.inputs, reading)
     if "pr" not in cube:
         raise InputError(
             f"every index needs precipitation, and the input has only {listed(cube.data_vars)}; "
@@ -172,6 +199,7 @@ def make_plan(config: Config, scratch: Path | None) -> Plan:
             "discharge is scored against a basin's table or stations; for a grid, use "
             "gridspi.flood_months and gridspi.detection_scores"
         )
+    check_memory(config, _rows_of(cube, saved))
     template = _template(cube, config, saved)
     floods = observed_floods(config, reading, cube.pr)
     provinces = _provinces(config, region)
@@ -190,4 +218,6 @@ def make_plan(config: Config, scratch: Path | None) -> Plan:
         floods=floods,
         area_names=[area.name for area in areas],
         overlaps=covering(cube, areas) if config.areas else None,
+        inputs=inputs,
+        others=others,
     )

@@ -9,14 +9,14 @@ import xarray as xr
 from ...analysis.areas import area_table
 from ...analysis.event_blocks import checked_rule
 from ...analysis.return_periods import period_columns
-from ...file_names import AREAS_NAME, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
+from ...file_names import AREAS_NAME, CLIMATE, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
 from ...indices.catalogue import index_named
 from ...indices.rainless_seasons import mask_names
 from ...results.csv_files import write_csv
 from ...results.output_folder import Folder
 from ...results.stored_run import StoredRun
+from ..computing.job import Job
 from ..computing.patch_store import Window
-from ..computing.tasks import Job
 from ..computing.tile_analyses import classes_in_run, event_options, event_source
 from ..planning.plan import Plan
 from .flood_scores import flood_scores
@@ -71,14 +71,24 @@ def area_tables(plan: Plan, run: StoredRun) -> dict[str, pd.DataFrame]:
 
 
 def _write_station_tables(plan: Plan, run: StoredRun, folder: Folder) -> None:
-    """Each data file but the fit as a table too. That of the indices starts with the input."""
+    """The indices and findings as tables too. That of the indices starts with the input."""
     for key, file in run.files.items():
         variables = {str(name): array for name, array in file.items()}
         if key == INDICES:
             inputs = {str(name): array for name, array in plan.cube.items()}
             variables = inputs | {name: x for name, x in variables.items() if "time" in x.dims}
-        if key != FIT:
+        if key not in (FIT, CLIMATE):
             write_csv(_station_table(variables, plan), folder.drafted(f"{key}.csv"))
+
+
+def table_names(plan: Plan) -> list[str]:
+    """The files that `write_tables` will write."""
+    config = plan.config
+    asked = {EVENTS_NAME: config.events, AREAS_NAME: config.areas, FLOODS_NAME: plan.floods}
+    names = [name for name, is_asked in asked.items() if is_asked]
+    if plan.is_stations:
+        names += [f"{key}.csv" for key in plan.template if key not in (FIT, CLIMATE)]
+    return names
 
 
 def write_tables(

@@ -32,5 +32,5 @@ def keep_outlines(plan: Plan, folder: Folder) -> None:
         PROVINCES_NAME: plan.provinces if config.region or config.provinces else [],
     }
     for name, regions in outlines.items():
-        if regions and not folder.is_read(folder.out / name):
-            _write_outlines(regions, folder.drafted(name))
+        if regions:
+            _write_outlines(regions, folder.drafted(folder.free_name(name)))

@@ -1,6 +1,7 @@
 """The maps and charts that a run draws."""
 
 import re
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -54,7 +55,10 @@ def _maps(plan: Plan, atlas: Atlas) -> Iterator[Picture]:
 
 def _chart_name(station: xr.Dataset, taken: set[str]) -> str:
     label = station["station"].item() if "station" in station.coords else ""
-    stem = name = "_".join(["station", *re.findall(r"\w+", str(label)[:50])])
+    # A system whose locale is not UTF-8 can't name a file in every script.
+    encoding = sys.getfilesystemencoding()
+    label = str(label)[:50].encode(encoding, "replace").decode(encoding)
+    stem = name = "_".join(["station", *re.findall(r"\w+", label)])
     while name.casefold() in taken:
         name = f"{stem}_{len(taken)}" if name == stem else f"{name}_"
     taken.add(name.casefold())

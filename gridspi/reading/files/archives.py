@@ -68,7 +68,7 @@ def unzip(path: Path, scratch: Path | None) -> dict[Path, str]:
     if size > shutil.disk_usage(folder).free:
         raise InputError(
             f"{path} unpacks to {size / 2**30:.1f} GB, more than is free in {folder.parent}; "
-            "choose another folder with --scratch or TMPDIR"
+            "choose another folder with --scratch, or TMPDIR outside a run"
         )
     try:
         with zipfile.ZipFile(path) as archive:

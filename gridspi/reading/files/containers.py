@@ -3,6 +3,8 @@
 import logging
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import xarray as xr
@@ -17,12 +19,26 @@ from .discovery import File
 _UNDECODED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
 
 
+_opened: ContextVar[ExitStack | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def closing_inputs() -> Iterator[None]:
+    """Close every file that this thread opens meanwhile. Windows can't remove an open one."""
+    with ExitStack() as stack:
+        stack.callback(_opened.reset, _opened.set(stack))
+        yield
+
+
 def _open_hdf5(file: File) -> list[xr.Dataset]:
     root = xr.open_dataset(file.path, engine="netcdf4", **_UNDECODED)
     if root.data_vars:
         return [root]
-    groups = xr.open_groups(file.path, engine="netcdf4", **_UNDECODED)
-    return [group.assign_attrs(root.attrs) for group in groups.values() if group.data_vars]
+    root.close()
+    groups = xr.open_groups(file.path, engine="netcdf4", **_UNDECODED).values()
+    for group in groups:
+        group.attrs.update(root.attrs)
+    return [group for group in groups if group.data_vars]
 
 
 def _open_netcdf3(file: File) -> list[xr.Dataset]:
@@ -88,6 +104,8 @@ def open_containers(files: Sequence[File]) -> Iterator[tuple[File, xr.Dataset]]:
             leave_out(file.label, "an image with no date in its name")
             continue
         for dataset in datasets:
+            if (stack := _opened.get()) is not None:
+                stack.callback(dataset.close)
             if file.optional and "gridspi_config" in dataset.attrs:
                 leave_out(file.label, "a result of gridspi's")
             else:

@@ -12,10 +12,11 @@ import pandas as pd
 import xarray as xr
 
 from ...errors import InputError, suggestion
-from ...file_names import CONFIG_NAME, MAPS_NAME, RESULT_NAMES
+from ...file_list import listed_files
 from ..interpretation.units import temperature_unit
 from ..unused import leave_out
 from . import archives
+from .file_states import FileState
 from .name_dates import date_in
 
 Named = str | os.PathLike[str]
@@ -61,6 +62,8 @@ class File(NamedTuple):
     # A Dataset or DataFrame that stands in for a file.
     content: Any = None
     is_in_subfolder: bool = False
+    # That of the file on disk, or of its archive, before anything was read from it.
+    state: FileState | None = None
 
     @property
     def has_binary_name(self) -> bool:
@@ -116,33 +119,33 @@ def _is_hidden(name: str) -> bool:
     return name.rpartition("/")[2].startswith((".", "~$")) or name.startswith("__MACOSX")
 
 
-def _is_result(path: Path) -> bool:
-    """Whether an earlier run wrote it."""
-    is_ours = path.name in (*RESULT_NAMES, MAPS_NAME) or re.fullmatch(
-        r"bulletin.*\.html", path.name
-    )
-    return bool(is_ours) and (path.parent / CONFIG_NAME).exists()
-
-
 def _files_under(folder: Path, scratch: Path | None, above: frozenset[Path]) -> Iterator[File]:
     """`above` are the folders that hold it, to which a link may lead back."""
+    results = {PurePath(name).parts[0] for name in listed_files(folder)}
     for child in sorted(path for path in folder.iterdir() if not _is_hidden(path.name)):
-        if _is_result(child):
+        if child.name in results:
             leave_out(str(child), "a result of gridspi's")
         elif not child.is_dir() or _is_zarr(child):
-            for file in _files_in(child, str(child), 1, scratch):
+            for file in _files_at(child, 1, scratch):
                 yield file._replace(is_in_subfolder=bool(above))
         elif child.resolve() not in above:
             yield from _files_under(child, scratch, above | {folder.resolve(), child.resolve()})
 
 
+def _files_at(path: Path, depth: int, scratch: Path | None) -> Iterator[File]:
+    """`depth` is 0 for what the user named, and 1 for what a folder holds."""
+    if path.is_dir() and not _is_zarr(path):
+        yield from _files_under(path, scratch, frozenset())
+        return
+    state = FileState.of(path)
+    for file in _files_in(path, str(path), depth, scratch):
+        yield file._replace(state=state)
+
+
 def _files_in(path: Path, label: str, depth: int, scratch: Path | None) -> Iterator[File]:
-    """`depth` is 0 for what the user named, 1 for what a folder holds, and 2 in an archive."""
+    """A file or a Zarr store, or an archive's members, whose `depth` is 2."""
     if path.is_dir():
-        if _is_zarr(path):
-            yield File(path, label, "zarr", depth > 0)
-        else:
-            yield from _files_under(path, scratch, frozenset())
+        yield File(path, label, "zarr", depth > 0)
         return
     kind = _kind(path, label, depth > 0)
     if kind in ("zip", "gzip") and depth > 1:
@@ -194,7 +197,7 @@ def find_files(source: Source, scratch: Path | None) -> list[File]:
     items = _items_of(source)
     files = [_in_memory(item) for item in items if isinstance(item, InMemory)]
     for path in named_paths(item for item in items if not isinstance(item, InMemory)):
-        if not (found := list(_files_in(path, str(path), 0, scratch))):
+        if not (found := list(_files_at(path, 0, scratch))):
             raise InputError(f"{path} holds no data file; pass NetCDF, GRIB, GeoTIFF or a table")
         files += found
     return files
