@@ -8,6 +8,7 @@ from ..analysis.areas import area_table
 from ..analysis.events import events
 from ..geography.footprints import Footprint
 from ..maps.atlas import Atlas
+from .member_median import member_median
 from .places import places_of
 
 _MOST_DROUGHTS, _FEWEST_RANKED_YEARS = 5, 9
@@ -21,7 +22,7 @@ def _without_members(
     members = [dim for dim in index.dims if dim not in ("time", *cells)]
     if not members:
         return index, rainless
-    median = index.chunk(dict.fromkeys(cells, "auto")).median(members)
+    median = member_median(index, members)
     return median, None if rainless is None else rainless.isel(dict.fromkeys(members, 0))
 
 

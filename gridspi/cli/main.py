@@ -15,7 +15,7 @@ from ..errors import InputError, collect_warnings
 from ..pipeline.config.options import READING_KEYS
 from ..pipeline.console import show
 from .flags import RUN_FLAGS, given, with_flags
-from .startup import collect_garbage_rarely, spare_array_libraries
+from .startup import collect_garbage_rarely, reuse_memory, spare_array_libraries
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -141,6 +141,7 @@ def main() -> None:
     # A batch system asks with SIGTERM first; unwinding then stops any cluster that we started.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     collect_garbage_rarely()
+    reuse_memory()
     try:
         app()
     except InputError as error:

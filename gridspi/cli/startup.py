@@ -1,9 +1,14 @@
-"""What the command does for its own process to start sooner, and a library may not do to others'."""
+"""What the command does for its own process to be quicker, and a library may not do to others'."""
 
 import atexit
+import ctypes
 import gc
+import platform
 import sys
 from typing import Any
+
+# glibc's M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD.
+_MALLOC_SETTINGS = {-8: 1, -3: 2**25, -1: 2**29}
 
 
 class _OnceImported:
@@ -39,3 +44,10 @@ def collect_garbage_rarely() -> None:
     """Collecting over the libraries' objects, as they load and at exit, takes a second."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+
+
+def reuse_memory() -> None:
+    """Have a tile use the memory that the last one freed. New pages cost a sixth of a run."""
+    if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
+        for setting, value in _MALLOC_SETTINGS.items():
+            ctypes.CDLL(None).mallopt(setting, value)

@@ -5,7 +5,7 @@ import numpy as np
 from .fitting.sample import Span, first_row
 from .jit import kernel
 from .vectors.lanes import any_lane, at_least, at_most, load, polynomial, splat, sqrt, store, where
-from .vectors.special_functions import exp, log, quick_log
+from .vectors.special_functions import exp, log, quick_exp, quick_log
 from .vectors.tiles import GROUPS, empty_tile, load_tile, store_tile, tile_starts
 
 # As the heat index tends to 0 the formula tends to infinity; see docs/methods.md.
@@ -44,7 +44,7 @@ def _thornthwaite(
         power, gain = polynomial(bounded, _EXPONENT), 10.0 / bounded
         for row in range(tile.shape[1]):
             x = load(tile, (group, row))
-            pet = 16.0 * exp(power * quick_log(x * gain))
+            pet = 16.0 * quick_exp(power * quick_log(x * gain))
             if hot:
                 pet = where(x >= _HOT_FROM, polynomial(at_most(x, _HOT_VERTEX), _HOT_CURVE), pet)
             pet = where((x > 0.0) & (heat > 0.0), pet, abs(0.0 * x * heat))

@@ -11,7 +11,14 @@ import numpy as np
 from .fitting.sample import FEWEST_TOTALS, FITTED, STATUS, first_row
 from .jit import inlined, kernel
 from .vectors.lanes import Lanes, any_lane, at_least, at_most, load, splat, sqrt, store, where
-from .vectors.special_functions import exp, log, normal_score, quick_log, scaled_normal_tail
+from .vectors.special_functions import (
+    exp,
+    log,
+    normal_score,
+    quick_exp,
+    quick_log,
+    scaled_normal_tail,
+)
 from .vectors.tiles import GROUPS
 
 # The score of a margin that has no fit, and so sets no limit.
@@ -106,7 +113,7 @@ def _joint_score(
         mean, variance = r * mean, 1.0 + r * r * (variance - 1.0)
         spread = sqrt(variance)
         a = at_least((score - mean) / spread, _LOWEST_STANDARD_SCORE)
-        bell = exp(-0.5 * at_most(a * a, 400.0))
+        bell = quick_exp(-0.5 * at_most(a * a, 400.0))
         tail = bell * scaled_normal_tail(a)
         below = where(a < 0.0, tail, 1.0 - tail)
         hazard = _DENSITY_AT_ZERO * bell / below

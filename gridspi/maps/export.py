@@ -15,7 +15,7 @@ from ..results.geotiff import write_geotiff
 from ..results.stored_run import folder_of, open_run
 from .atlas import Atlas, Panel, atlas_of
 from .drawing.map_page import map_page
-from .style import FORMATS, save_figure
+from .style import FORMATS, missing_glyphs_allowed, write_figure
 
 _GEOTIFF = ("tif", "tiff")
 _MOST_PANELS = 24
@@ -89,7 +89,7 @@ def write_maps(source: Path, request: MapRequest, out: Path, classes: bool) -> F
         _write_raster(source, request, out, classes)
         return None
     page = draw_maps(source, request)
-    with replacing(out, _FIGURE_MARK) as draft:
-        save_figure(page, draft, kind)
+    with replacing(out, _FIGURE_MARK) as draft, missing_glyphs_allowed():
+        write_figure(page, draft, kind)
     relist(folder_of(source), out)
     return page

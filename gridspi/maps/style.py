@@ -1,6 +1,8 @@
 """What all figures share: their colours, their text, and saving them."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -43,8 +45,14 @@ def figure_for(ax: Axes | None, size: tuple[float, float]) -> tuple[Figure, Axes
     return figure, ax
 
 
-def save_figure(figure: Figure, path: Path, kind: str) -> None:
-    """Write a figure."""
+@contextmanager
+def missing_glyphs_allowed() -> Iterator[None]:
+    """For all threads, around the writing of figures whose names may be in any script."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(path, format=kind, dpi=_DOTS_PER_INCH)
+        yield
+
+
+def write_figure(figure: Figure, path: Path, kind: str) -> None:
+    """Write a figure in one of FORMATS."""
+    figure.savefig(path, format=kind, dpi=_DOTS_PER_INCH)

@@ -33,9 +33,9 @@ class Conversion:
         block = raw
         if self.offset or np.any(self.gain != 1.0):
             block = raw * np.reshape(self.gain, (-1, 1)).astype(np.float64) + self.offset
-        if self.units == CELSIUS:
+        limits = impossible_values.TEMPERATURE
+        if self.units == CELSIUS and not impossible_values.are_within(block, limits):
             remedy = "set its 'units' attribute to K, degC or degF"
-            limits = impossible_values.TEMPERATURE
             impossible_values.refuse_many(raw, block, limits, self.what, remedy)
             block = impossible_values.blank_impossible(block, limits, self.what)
         if self.check is not None:

@@ -168,6 +168,20 @@ def store(_context: Any, array: Any, index: Any, values: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_context: Any, array: Any, index: Any) -> Any:
+    """Start bringing an element into the cache. An index past the array's end does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _addresses(context, builder, signature, arguments)[0]
+        for_reading, to_stay, data = map(ir.IntType(32), (0, 3, 1))
+        byte = builder.bitcast(address, ir.IntType(8).as_pointer())
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), byte, for_reading, to_stay, data)
+        return context.get_dummy_value()
+
+    return types.void(array, index), generate
+
+
+@intrinsic
 def splat(_context: Any, number: Any) -> Any:
     """The same number in every lane."""
     return LANES(number), elementwise(lambda _builder, x: x)

@@ -22,6 +22,7 @@ _MEDIAN_DEPTH = math.sqrt(2 * LN2)
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(8))
 _SHORT_ATANH_SERIES = _ATANH_SERIES[:5]
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12))
+_SHORT_EXP_SERIES = _EXP_SERIES[:9]
 _STIRLING_SERIES = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
 _DIGAMMA_SERIES = (1 / 12, -1 / 120, 1 / 252, -1 / 240, 1 / 132)
 _TRIGAMMA_SERIES = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66)
@@ -60,6 +61,14 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inlined
+def quick_exp(x: Lanes) -> Lanes:
+    """`exp` to within 3e-10 of its value, which is enough for a score. Beyond ±700 it is wrong."""
+    rounded = x * (1 / LN2) + _ROUNDER
+    rest = x - (rounded - _ROUNDER) * LN2
+    return polynomial(rest, _SHORT_EXP_SERIES) * shift_into_exponent(rounded)
+
+
+@inlined
 def limited(z: Lanes) -> Lanes:
     """z held within ±SCORE_LIMIT."""
     return at_least(at_most(z, SCORE_LIMIT), -SCORE_LIMIT)
@@ -69,7 +78,8 @@ def limited(z: Lanes) -> Lanes:
 def normal_tail(z: Lanes) -> Lanes:
     """Φ(-|z|), for |z| up to SCORE_LIMIT."""
     size = abs(z)
-    return exp(-0.5 * z * z) * polynomial(size, _TAIL_ABOVE) / polynomial(size, _TAIL_BELOW)
+    scaled = polynomial(size, _TAIL_ABOVE) / polynomial(size, _TAIL_BELOW)
+    return quick_exp(-0.5 * z * z) * scaled
 
 
 @inlined

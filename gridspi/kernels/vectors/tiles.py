@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..jit import inlined, kernel
-from .lanes import WIDTH, Lanes, any_lane, at_least, at_most, load, splat, store, where
+from .lanes import WIDTH, Lanes, any_lane, at_least, at_most, load, prefetch, splat, store, where
 
 GROUPS = 2
 TILE_CELLS = GROUPS * WIDTH
@@ -20,6 +20,8 @@ ROUNDING = 0.05
 
 FILL_VALUE = 1e19
 _CACHE_LINE = 64
+# A block's rows are too far apart for the processor to foresee them.
+_ROWS_AHEAD = 16
 
 
 def aligned_empty(*shape: int) -> np.ndarray:
@@ -49,6 +51,7 @@ def _finite(x: Lanes) -> Lanes:
 def _load_cells(block: np.ndarray, row: int, cell: int, tile: np.ndarray, group: int) -> Lanes:
     """Sixteen cells of a row. At the block's end they are gathered in their place in the tile."""
     if cell + WIDTH <= block.shape[1]:
+        prefetch(block, (row + _ROWS_AHEAD, cell + WIDTH - 1))
         return load(block, (row, cell))
     for lane in range(WIDTH):
         tile[group, row, lane] = block[row, cell + lane] if cell + lane < block.shape[1] else np.nan
@@ -72,6 +75,7 @@ def store_tile(tile: np.ndarray, start: int, bound: float, block: np.ndarray) ->
         for row in range(periods):
             for group in range(GROUPS):
                 x = at_least(at_most(load(tile, (group, row)), bound), -bound)
+                prefetch(block, (row + _ROWS_AHEAD, start + (group + 1) * WIDTH - 1))
                 store(block, (row, start + group * WIDTH), x)
         return
     for row in range(periods):

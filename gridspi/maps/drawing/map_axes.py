@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import PatchCollection, PolyCollection
+from matplotlib.collections import PatchCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
@@ -114,13 +114,10 @@ def _draw_hatching(ax: Axes, canvas: Canvas, hatched: xr.DataArray, pattern: str
     footprint, mask = _thinned(hatched, _MOST_HATCHED_CELLS)
     rows, columns, cells = footprint.cells_near(shapely.box(*canvas.bounds))
     rings = shapely.get_coordinates(cells[mask[rows, columns]]).reshape(-1, 5, 2)
-    style: dict[str, Any] = {
-        "facecolor": "none",
-        "edgecolor": INK,
-        "linewidth": 0,
-        "hatch": pattern,
-    }
-    return ax.add_collection(PolyCollection(list(rings), hatch_linewidth=0.4, zorder=3, **style))
+    # As one path, since the pattern is made anew for each.
+    outline = Path.make_compound_path_from_polys(rings[:, :4])
+    style: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 0, "zorder": 3}
+    return ax.add_artist(PathPatch(outline, hatch=pattern, hatch_linewidth=0.4, **style))
 
 
 def _draw_stations(ax: Axes, canvas: Canvas, layer: Layer, colours: dict[str, Any]) -> None:

@@ -1,11 +1,9 @@
 """Gathering tiles' patches into the data files that could not be written in place."""
 
 import itertools
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -15,11 +13,11 @@ from ...results.compressed_chunks import Chunk, chunks_of, write_chunks
 from ...results.placed_arrays import placed_arrays
 from ..computing.job import Job
 from ..computing.resources import Resources
+from .in_threads import in_threads
 
 # Small slabs stay in cache, but each is gathered from every tile.
 _LEAST_SLAB_BYTES, _SLAB_BYTES_PER_TILE, _LARGEST_SLAB_BYTES = 2**22, 2**18, 2**27
 
-Item = TypeVar("Item")
 # A variable, and a slab's start and stop along its first dimension.
 SlabPlace = tuple[str, int, int]
 
@@ -68,19 +66,6 @@ def _slab(job: Job, key: str, place: SlabPlace) -> netcdf.Slab:
     return name, start, job.tiles.read((key, name), window, blank.isel(uncut).values)
 
 
-def _in_threads(
-    work: Callable[[SlabPlace], Item], places: Iterable[SlabPlace], threads: int
-) -> Iterator[Item]:
-    """Each result in turn. Unlike a pool's `map`, it holds only one more than it has threads."""
-    with ThreadPoolExecutor(threads) as pool:
-        coming: deque[Future[Item]] = deque()
-        for place in places:
-            coming.append(pool.submit(work, place))
-            if len(coming) > threads:
-                yield coming.popleft().result()
-        yield from (future.result() for future in coming)
-
-
 def assemble_netcdf(job: Job, assembly: Assembly) -> None:
     """Write one NetCDF file."""
     file, path = job.files[assembly.key], assembly.path
@@ -97,7 +82,7 @@ def assemble_netcdf(job: Job, assembly: Assembly) -> None:
         arrays[name].write(dict.fromkeys(spec.dims[:1], slice(start, stop)), slab[2])
         return []
 
-    chunks = _in_threads(write_or_compress, _slab_places(job, assembly), assembly.threads)
+    chunks = in_threads(write_or_compress, _slab_places(job, assembly), assembly.threads)
     with netcdf.hdf5_errors(path):
         write_chunks(path, itertools.chain.from_iterable(chunks))
 

@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import xarray as xr
@@ -14,12 +15,13 @@ from ...file_names import MAPS_NAME, UNCERTAINTY
 from ...maps.atlas import Atlas, atlas_of
 from ...maps.drawing.map_page import map_page
 from ...maps.drawing.time_charts import area_chart, station_chart
-from ...maps.style import save_figure
+from ...maps.style import missing_glyphs_allowed, write_figure
 from ...results.output_folder import Folder
 from ...results.stored_run import StoredRun
 from ..computing.tile_analyses import classes_in_run
 from ..planning.plan import Plan
 from ..progress import Progress
+from .in_threads import in_threads
 
 # Of each finding, these are drawn; `gridspi map` draws any other.
 _DRAWN = {"width", "ks_pvalue", "required", "probability", "chance", "slope", "difference"}
@@ -92,8 +94,16 @@ def draw_pictures(
             (f"{name}_area", partial(area_chart, whole, classes_in_run(name, plan.config)))
         )
     progress.start("drawing", len(pictures))
-    for name, draw in pictures:
-        figure = draw()
-        if figure is not None:
-            save_figure(figure, folder.drafted(f"{MAPS_NAME}/{name}.png"), "png")
-        progress.advance()
+
+    def figures() -> Iterator[tuple[Figure, Path]]:
+        for name, draw in pictures:
+            if (figure := draw()) is None:
+                progress.advance()
+            else:
+                yield figure, folder.drafted(f"{MAPS_NAME}/{name}.png")
+
+    # Matplotlib renders one figure at a time, while the last one is compressed.
+    threads = 1 if plan.config.workers == 1 else 2
+    with missing_glyphs_allowed():
+        for _ in in_threads(lambda pair: write_figure(*pair, "png"), figures(), threads):
+            progress.advance()

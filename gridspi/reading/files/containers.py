@@ -14,6 +14,7 @@ from ..unused import leave_out
 from . import geotiffs
 from .archives import damaged
 from .classic_netcdf import declared_size
+from .deflated_chunks import inflate_in_threads
 from .discovery import File
 
 _UNDECODED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
@@ -31,7 +32,9 @@ def closing_inputs() -> Iterator[None]:
 
 
 def _open_hdf5(file: File) -> list[xr.Dataset]:
-    root = xr.open_dataset(file.path, engine="netcdf4", **_UNDECODED)
+    root = xr.open_dataset(file.path, engine="netcdf4", decode_cf=False, cache=False)
+    inflate_in_threads(root, file.path)
+    root = xr.decode_cf(root, decode_times=False, decode_timedelta=False)
     if root.data_vars:
         return [root]
     root.close()

@@ -8,6 +8,14 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 
+def as_slice(indices: np.ndarray) -> Any:
+    """Evenly spaced indices as a slice, which the file libraries read far faster."""
+    steps = np.diff(indices)
+    if steps.size and (steps[0] < 1 or (steps != steps[0]).any()):
+        return indices
+    return slice(int(indices[0]), int(indices[-1]) + 1, int(steps[0]) if steps.size else 1)
+
+
 class LazyArray(BackendArray, ABC):
     """A subclass sets `shape` and `dtype`, and reads what is asked for."""
 

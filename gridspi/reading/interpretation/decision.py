@@ -79,7 +79,7 @@ class _Decider:
         return InputError(f"{self.part} {problem}; state it with {remedy}")
 
     def with_missing_values(self, meaning: Meaning) -> Meaning:
-        if self.sample is None or self.part.is_argument:
+        if self.part.is_argument or self.sample is None:
             return meaning
         codes = self.part.default_fills
         if self.cadence > DAILY and QUANTITIES[self.role].is_water:

@@ -1,7 +1,7 @@
 """Telling weather from undeclared fill values and wrong units."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,6 +82,21 @@ def if_it_holds(
     return valid_range if outside <= max(1, 0.05 * weather.size) else None
 
 
+def lowest(values: np.ndarray) -> Any:
+    """Of the values that are not NaN. It costs far less than a mask does."""
+    return np.fmin.reduce(values, axis=None, initial=np.inf)
+
+
+def highest(values: np.ndarray) -> Any:
+    """Like `lowest`."""
+    return np.fmax.reduce(values, axis=None, initial=-np.inf)
+
+
+def are_within(values: np.ndarray, limits: Limits) -> bool:
+    """Whether no value is impossible."""
+    return not (lowest(values) < limits.lowest or highest(values) > limits.highest)
+
+
 def refuse_many(
     raw: np.ndarray, converted: np.ndarray, limits: Limits, what: str, remedy: str
 ) -> None:
@@ -108,8 +123,8 @@ def refuse_many(
 
 def blank_impossible(converted: np.ndarray, limits: Limits, what: str) -> np.ndarray:
     """`converted` with NaN where it is outside the limits, and a warning if it is."""
-    impossible = (converted < limits.lowest) | (converted > limits.highest)
-    if not impossible.any():
+    if are_within(converted, limits):
         return converted
+    impossible = (converted < limits.lowest) | (converted > limits.highest)
     warn(f"{what} has impossible values, such as an undeclared -9999; they are taken as missing")
     return np.where(impossible, np.nan, converted)

@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ..files.archives import damaged
+from ..files.lazy_arrays import as_slice
 from ..interpretation.history import Operation, operations_in
 from ..interpretation.providers import Provider, is_reanalysis_depth, provider_of
 from ..options import ReadOptions, units_option
@@ -29,14 +30,6 @@ _RANGE_ATTRIBUTES = ("valid_range", "valid_min", "valid_max")
 _UNTELLING_ATTRIBUTES = (
     r"source_(files|units|variable)|reading_notes|reference.*|acknowledg.*|summary"
 )
-
-
-def _as_slice(indices: np.ndarray) -> Any:
-    """Evenly spaced indices as a slice, which the file libraries read far faster."""
-    steps = np.diff(indices)
-    if steps.size and (steps[0] < 1 or (steps != steps[0]).any()):
-        return indices
-    return slice(int(indices[0]), int(indices[-1]) + 1, int(steps[0]) if steps.size else 1)
 
 
 def _computed(variable: xr.Variable) -> xr.Variable:
@@ -209,12 +202,12 @@ class StoredVariable:
         box: dict[Any, Any] = dict.fromkeys(self.variable.dims, 0)
         box |= {dim: slice(w.min(), w.max() + 1) for dim, w in zip(dims, wanted, strict=True)}
         time = [self.stamps.dim] if self.stamps.dim else []
-        box |= dict.fromkeys(time, _as_slice(steps))
+        box |= dict.fromkeys(time, as_slice(steps))
         values = self._stored(box).transpose(*time, *dims).values
         values = values if time else np.broadcast_to(values, (len(steps), *values.shape))
         for axis, indices in enumerate(wanted, start=1):
             if len(indices) != values.shape[axis] or (np.diff(indices) != 1).any():
-                values = values[(slice(None),) * axis + (_as_slice(indices - indices.min()),)]
+                values = values[(slice(None),) * axis + (as_slice(indices - indices.min()),)]
         values = values if values.dtype.kind == "f" else values.astype(np.float64)
         if self.missing:
             values = np.where(equal_to_any(values, self.missing), np.nan, values)

@@ -17,6 +17,7 @@ from ...errors import InputError
 from ..files import archives
 from ..files.discovery import File
 from . import ghcn_daily
+from .allowance import Allowance
 from .encodings import decode
 
 MOST_BYTES, MOST_CELLS = 256 * 2**20, 50_000_000
@@ -68,12 +69,15 @@ def _delimiter(text: str) -> str:
     return " " if words > 1 and headed and in_numbers else ","
 
 
-def _collect(label: str, name: str, rows: Iterable[tuple[int, Iterable[str]]]) -> Sheet:
+def _collect(
+    label: str, name: str, rows: Iterable[tuple[int, Iterable[str]]], allowance: Allowance
+) -> Sheet:
     sheet, cells = Sheet(label, name, [], []), 0
     for line, row in rows:
         # A table has few distinct cells, so sharing them saves most of the memory.
         kept = tuple(map(sys.intern, map(str.strip, row)))
         cells += len(kept) + 1
+        allowance.add_row(label, len(kept))
         if cells > MOST_CELLS:
             raise InputError(f"{label} is over the limit of {MOST_CELLS:,} cells; split it")
         if any(kept):
@@ -82,7 +86,7 @@ def _collect(label: str, name: str, rows: Iterable[tuple[int, Iterable[str]]]) -
     return sheet
 
 
-def _text_sheet(file: File, encoding: str | None) -> Sheet:
+def _text_sheet(file: File, encoding: str | None, allowance: Allowance) -> Sheet:
     with file.path.open("rb") as stream:
         head = decode(stream.read(4096), encoding)[0]
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > len(head) / 100:
@@ -100,13 +104,13 @@ def _text_sheet(file: File, encoding: str | None) -> Sheet:
     name = PurePath(file.label).stem
     lines: Iterable[str] = io.StringIO(text, newline=None)
     if ghcn_daily.is_dly(text):
-        return _collect(file.label, name, ghcn_daily.dly_rows(lines))
+        return _collect(file.label, name, ghcn_daily.dly_rows(lines), allowance)
     mark = _delimiter(text)
     if mark == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     try:
-        sheet = _collect(file.label, name, ((reader.line_num, row) for row in reader))
+        sheet = _collect(file.label, name, ((reader.line_num, row) for row in reader), allowance)
     except csv.Error as error:
         raise InputError(
             f"line {reader.line_num} of {file.label} cannot be read ({error}); "
@@ -141,7 +145,7 @@ def _pages(stream: BinaryIO, kind: str) -> dict[str, Iterable[Iterable[object]]]
     return {page.title: page.iter_rows(values_only=True) for page in pages}
 
 
-def _workbook_sheets(file: File) -> Iterator[Sheet]:
+def _workbook_sheets(file: File, allowance: Allowance) -> Iterator[Sheet]:
     if file.kind != "xls":
         size = sum(member.file_size for member in archives.zip_members(file.path))
         archives.check_unpacked_size(file.path, size, _MOST_WORKBOOK_BYTES)
@@ -152,8 +156,8 @@ def _workbook_sheets(file: File) -> Iterator[Sheet]:
             for name, page in pages.items():
                 label = f"sheet {name!r} of {file.label}" if len(pages) > 1 else file.label
                 rows = (map(_cell_text, row) for row in page)
-                yield _collect(label, name, enumerate(rows, start=1))
-    except InputError:
+                yield _collect(label, name, enumerate(rows, start=1), allowance)
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # each library has its own kinds, and passes on others
         raise archives.damaged(file.label, error) from error
@@ -171,11 +175,14 @@ def _dataframe_sheet(file: File) -> Sheet:
         frame = frame.reset_index(names=levels, allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None)
     rows = (map(_cell_text, row) for row in [frame.columns, *cells.itertuples(index=False)])
-    return _collect(file.label, "", enumerate(rows))
+    return _collect(file.label, "", enumerate(rows), Allowance())
 
 
-def read_sheets(file: File, encoding: str | None) -> list[Sheet]:
+def read_sheets(file: File, encoding: str | None, allowance: Allowance) -> list[Sheet]:
     """A workbook's sheets, or the one of a text file or DataFrame."""
+    if file.kind == "dataframe":
+        return [_dataframe_sheet(file)]
+    allowance.start_file(file.label, file.path.stat().st_size)
     if file.kind == "text":
-        return [_text_sheet(file, encoding)]
-    return [_dataframe_sheet(file)] if file.kind == "dataframe" else list(_workbook_sheets(file))
+        return [_text_sheet(file, encoding, allowance)]
+    return list(_workbook_sheets(file, allowance))

@@ -17,6 +17,7 @@ from ..interpretation.variable_names import not_found
 from ..options import EVERY_COLUMN, ReadOptions
 from ..stored.station_names import folded_name
 from ..unused import leave_out
+from .allowance import Allowance
 from .columns import Column, read_numbers
 from .header import NoTableError, find_table
 from .records import Records, records_of
@@ -44,10 +45,12 @@ def _sheet_records(sheet: Sheet, options: ReadOptions, gathered: _Gathered) -> l
     raise NoTableError(str(not_found(*next(wanted, ("pr", None)), table.names, sheet.label)))
 
 
-def _file_records(file: File, options: ReadOptions, gathered: _Gathered) -> list[Records]:
+def _file_records(
+    file: File, options: ReadOptions, gathered: _Gathered, allowance: Allowance
+) -> list[Records]:
     by_sheet, refusals = {}, []
     is_metadata = file.optional and re.search(_METADATA, file.label.lower())
-    sheets = read_sheets(file, options.encoding)
+    sheets = read_sheets(file, options.encoding, allowance)
     for sheet in sheets:
         try:
             if is_metadata:
@@ -204,7 +207,8 @@ def _variable(
 def read_tables(files: Sequence[File], options: ReadOptions) -> xr.Dataset:
     """The tables as a Dataset with a numeric time axis, whose variables are named by role."""
     names, places = gathered = _Gathered([], {})
-    every = [records for file in files for records in _file_records(file, options, gathered)]
+    allowance = Allowance(options.memory)
+    every = [x for file in files for x in _file_records(file, options, gathered, allowance)]
     where, roles = listed((file.label for file in files), 3), {records.role for records in every}
     for role, wanted in options.variables.items():
         if wanted and role not in roles:
@@ -224,6 +228,7 @@ def read_tables(files: Sequence[File], options: ReadOptions) -> xr.Dataset:
             f"{where} has {len(labels):,} stations and {len(time):,} dates, over the limit of "
             f"{2 * MOST_CELLS:,} values; split it by station"
         )
+    allowance.check_grid(where, len(time) * len(labels) * len(roles))
     grids = {role: np.full((len(time), len(labels)), np.nan) for role in roles}
     for records, station, day in zip(every, stations, days, strict=True):
         _fill(

@@ -25,6 +25,20 @@ _NOISE = 1e-4
 BATCH_VALUES = 2**21
 
 
+def _sums_and_counts(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of the values along the first axis that are not NaN."""
+    sums = np.asarray(values.sum(axis=0, dtype=np.float64))
+    counts = np.full(sums.shape, len(values))
+    if np.isnan(sums).any():
+        is_missing = np.isnan(values)
+        counts = counts - is_missing.sum(axis=0, dtype=np.int32)
+        # Most often a cell has all of its values or none, as over the sea.
+        if np.any(counts % len(values)):
+            return np.where(is_missing, 0, values).sum(axis=0, dtype=np.float64), counts
+        sums[counts == 0] = 0.0
+    return sums, counts
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """One variable across all its files."""
@@ -86,23 +100,32 @@ class Field:
         if meaning.since == "start":
             raw = raw - self._before(steps, cells)
         gain = steps["gain"].reshape(-1, *(1 for _ in cells))
-        with np.errstate(over="ignore"):
-            values = np.multiply(raw, gain, out=np.empty(raw.shape, self.dtype), casting="unsafe")
+        if (gain == 1).all() and raw.dtype == self.dtype:
+            # These may be the user's own values, so nothing below changes them in place.
+            values = raw
+        else:
+            values = np.empty(raw.shape, self.dtype)
+            with np.errstate(over="ignore"):
+                np.multiply(raw, gain, out=values, casting="unsafe")
         if self.role == OTHER:
             return values
         if isinstance(meaning.unit, TemperatureUnit):
-            np.add(values, np.float64(meaning.unit.offset), out=values, casting="unsafe")
+            if meaning.unit.offset:
+                offset, shifted = np.float64(meaning.unit.offset), np.empty_like(values)
+                values = np.add(values, offset, out=shifted, casting="unsafe")
         else:
             if part.quantum:
-                values[(raw > -1.5 * part.quantum) & (raw < 0.501 * part.quantum)] = 0.0
-            if self.cadence <= DAILY:
+                is_zero = (raw > -1.5 * part.quantum) & (raw < 0.501 * part.quantum)
+                values = np.where(is_zero, 0.0, values)
+            if self.cadence <= DAILY and impossible_values.highest(raw) >= 999:
                 # No day has been reported with just this much rain, except to mean "missing".
-                values[(raw == 999) | (raw == raw.dtype.type(999.9))] = np.inf
+                values = np.where((raw == 999) | (raw == raw.dtype.type(999.9)), np.inf, values)
         if is_fill is not None:
-            values[is_fill] = np.inf
+            values = np.where(is_fill, np.inf, values)
         limits = impossible_values.limits_of(self.role, self.cadence)
         values = impossible_values.blank_impossible(values, limits, f"{part} ({meaning.text})")
-        return np.maximum(values, 0, out=values) if self.role == "pr" else values
+        has_negatives = self.role == "pr" and impossible_values.lowest(values) < 0
+        return np.maximum(values, 0) if has_negatives else values
 
     def _runs(self, steps: np.ndarray, cells: Cells) -> Iterator[np.ndarray]:
         """Steps in batches that each lie in one part and fit in memory."""
@@ -119,6 +142,7 @@ class Field:
         """Kept steps of one part, filled from their twins. Twins that disagree are an error."""
         values = self.converted(steps, cells)
         twins = self.steps.twins[np.isin(self.steps.twins["slot"], steps["slot"])]
+        values = values.copy() if len(twins) else values
         for run in self._runs(np.sort(twins, order=["part", "index"]), cells):
             rows, others = np.searchsorted(steps["slot"], run["slot"]), self.converted(run, cells)
             ours, theirs = (self.parts[table["part"][0]] for table in (steps, run))
@@ -147,8 +171,9 @@ class Field:
             starts = np.flatnonzero((np.diff(run["month"]) != 0) | (np.diff(run["days"]) != 0)) + 1
             for own, piece in zip(np.split(run, starts), np.split(values, starts), strict=True):
                 month, days = own["month"][0], own["days"][0]
-                total += np.nansum(piece, axis=0, dtype=np.float64) * (1.0 if is_water else days)
-                covered += (len(piece) - np.isnan(piece).sum(axis=0)) * days
+                sums, counts = _sums_and_counts(piece)
+                total += sums * (1.0 if is_water else days)
+                covered += counts * days
                 if own["slot"][-1] == last_slots[month]:
                     row = np.searchsorted(months, month)
                     whole = covered >= lengths[row] - self.allow_missing_days - MINUTE
@@ -161,13 +186,14 @@ class Field:
         """The (months, *cells) values in mm or °C. `months` rise, without repeats."""
         steps = self.steps.kept[np.isin(self.steps.kept["month"], months)]
         if np.array_equal(steps["days"], calendars.month_lengths(steps["month"], self.calendar)):
-            result = np.full((len(months), *map(len, cells)), np.nan, self.dtype)
+            result = np.empty((len(months), *map(len, cells)), self.dtype)
+            result[~np.isin(months, steps["month"])] = np.nan
             for run in self._runs(steps, cells):
                 result[np.searchsorted(months, run["month"])] = self.merged(run, cells)
         else:
             result = self._reduced(steps, months, cells)
         if self.role == "pr":
-            result[result < _NOISE] = 0.0
+            result *= result >= _NOISE
         return result
 
 
