@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-floors lint benchmark
 
 demo: .venv/installed
 	$(BIN)/gridspi demo --out demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The suite, on the lowest release of each dependency that pyproject.toml allows.
+test-floors:
+	$(PYTHON) -m venv --clear build/floors
+	$(PYTHON) scripts/print_floors.py > build/floors.txt
+	build/floors/bin/python -m pip install --quiet --upgrade "pip>=25.1"
+	build/floors/bin/python -m pip install --quiet --constraint build/floors.txt \
+		--editable ".[cluster,geotiff,grib,zarr]" --group dev
+	build/floors/bin/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

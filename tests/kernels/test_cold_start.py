@@ -43,3 +43,27 @@ def test_an_install_and_a_home_that_cannot_be_written(tmp_path):
     assert process.communicate()[0].startswith(str(copy))
     assert process.returncode == 0
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_a_cache_that_is_damaged_or_full_costs_only_time(tmp_path):
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    expected = start(tmp_path, **cache).communicate()[0]
+    first, second, third, *_ = sorted((tmp_path / "cache").rglob("*.nbc"))
+    first.write_bytes(b"")
+    second.write_bytes(second.read_bytes()[:-900] + bytes(900))
+    # Nothing can be read from this one, or written in its place.
+    third.unlink()
+    third.mkdir()
+    assert start(tmp_path, **cache).communicate()[0] == expected
+    assert first.stat().st_size
+
+
+def test_each_processor_has_files_of_its_own(tmp_path):
+    function = (
+        "import numpy; from gridspi.kernels.vectors.tiles import is_empty; "
+        "assert is_empty(numpy.full((2, 1, 16), numpy.nan))"
+    )
+    for processor in ({}, {"NUMBA_CPU_NAME": "generic"}):
+        variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)} | processor
+        subprocess.run([sys.executable, "-c", function], env=variables, check=True)
+    assert len([path for path in tmp_path.rglob("*") if path.is_file()]) == 2

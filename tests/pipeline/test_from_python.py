@@ -86,9 +86,27 @@ def test_a_run_under_a_saved_fit_shows_that_fit(era5, tmp_path):
         gridspi.run(era5, out=tmp_path / "c", fit=first.path / "fit.nc", baseline="1990-")
 
 
-def test_a_climate_whose_input_has_changed_or_gone(era5, climate, tmp_path):
+@pytest.mark.parametrize("kind", ["grid", "stations"])
+def test_a_kept_climate_needs_no_input_and_gives_the_same_indices(era5, climate, tmp_path, kind):
+    source = Path(shutil.copy(era5, tmp_path / "in.nc"))
+    settings = {"scales": [3], "maps": False}
+    if kind == "stations":
+        source = tmp_path / "in.csv"
+        table = climate.isel(lat=0).rename(lon="station").to_dataframe().round(1).reset_index()
+        table.drop(5).to_csv(source, index=False)
+        settings |= {"units": {"pr": "mm"}, "index": "spi"}
+    first = gridspi.run(source, out=tmp_path / "first", **settings)
+    expected = gridspi.open_climate(source, units=settings.get("units")).load()
+    source.unlink()
+    for name, values in first.climate.items():
+        xr.testing.assert_equal(values.drop_vars("crs", errors="ignore"), expected[name])
+    again = gridspi.run(first.path / "run_climate.nc", out=tmp_path / "again", **settings)
+    xr.testing.assert_equal(again.indices, first.indices)
+
+
+def test_a_climate_that_was_not_kept_and_whose_input_has_changed_or_gone(era5, tmp_path):
     copy = Path(shutil.copy(era5, tmp_path / "in.nc"))
-    out = gridspi.run(copy, out=tmp_path / "out", **QUICK).path
+    out = gridspi.run(copy, out=tmp_path / "out", climate=False, **QUICK).path
     later = copy.stat().st_mtime + 3600
     os.utime(copy, (later, later))
     with pytest.warns(gridspi.DataWarning, match="newer than the run"):

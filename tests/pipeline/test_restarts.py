@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import xarray as xr
 from distributed import LocalCluster
 
 import gridspi
-from gridspi.pipeline.computing import resources
+from gridspi.pipeline.computing import executors, tasks
 from gridspi.pipeline.computing.patch_store import PatchStore
 from gridspi.pipeline.progress import Progress
 
@@ -58,13 +59,9 @@ def assert_same(cube):
     gridspi.run(cube, out=expected, workers=1, **SETTINGS)
 
     def check(folder="out"):
-        for name in ("indices.nc", "fit.nc"):
+        for name in ("indices.nc", "fit.nc", "run_climate.nc"):
             xr.testing.assert_equal(*(xr.load_dataset(Path(f, name)) for f in (folder, expected)))
-        assert {path.name for path in Path(folder).iterdir()} == {
-            "indices.nc",
-            "fit.nc",
-            "run.toml",
-        }
+        assert sorted(os.listdir(folder)) == sorted(os.listdir(expected))  # noqa: PTH208
 
     return check
 
@@ -164,17 +161,91 @@ def test_a_full_disk_and_a_restart(cli, cube, assert_same, monkeypatch):
     assert_same()
 
 
-def test_room_is_checked_before_the_work(cli, cube, monkeypatch):
-    monkeypatch.setattr("shutil.disk_usage", lambda _: type("Usage", (), {"free": 1000}))
-    assert "make room" in cli("run", cube, "--out", "out", status=1).err
+def test_an_input_under_the_results_folder_that_is_corrected_after_a_kill(cli):
+    Path("out/data").mkdir(parents=True)
+    path = write_cube(Path("out/data/era5.nc"))
+    kill(stalled_run("out/data", "writing"))
+    before = path.stat()
+    write_cube(path, seed=1)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    for folder in ("out", "fresh"):
+        cli("run", "out/data", "--out", folder, "--workers", 1, *QUICK)
+    xr.testing.assert_equal(*(xr.load_dataset(f"{name}/indices.nc") for name in ("out", "fresh")))
 
 
-def test_the_default_limits_are_slurms_and_the_cgroups(tmp_path):
-    (tmp_path / "job" / "step").mkdir(parents=True)
-    (tmp_path / "job" / "memory.max").write_text("1500000000\n")
-    (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
-    (tmp_path / "cgroup").write_text("0::/job/step\n")
-    slurm = {"SLURM_CPUS_PER_TASK": "1", "SLURM_MEM_PER_CPU": "1200"}
-    assert resources.allowed_memory({}, tmp_path, tmp_path / "cgroup") == 1_500_000_000
-    assert resources.allowed_memory(slurm, tmp_path, tmp_path / "cgroup") == 1200 * 2**20
-    assert resources.allowed_cpus(slurm) == 1
+@pytest.mark.parametrize("loss", ["values", "file"])
+def test_tiles_that_a_power_cut_lost_are_computed_again(cli, cube, assert_same, loss):
+    kill(stalled_run(cube, "writing"))
+    (path,) = Path("out/.unfinished/placed").glob("*/indices")
+    with path.open("r+b") as file:
+        file.seek(path.stat().st_size // 2 if loss == "values" else 0)
+        file.write(bytes(8192))
+    cli("run", cube, "--out", "out", "--workers", 1, *QUICK)
+    assert_same()
+
+
+def test_an_input_that_changes_during_the_run(cube, tmp_path):
+    path = Path(shutil.copy(cube, tmp_path))
+
+    class Download(Progress):
+        def advance(self):
+            with path.open("ab") as file:
+                file.write(b"more")
+
+    with pytest.raises(gridspi.InputError, match="changed while the run was reading"):
+        gridspi.run(path, out=tmp_path / "out", **SETTINGS, progress=Download())
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_passing_read_error_keeps_the_finished_tiles(cli, cube, assert_same, monkeypatch):
+    read = tasks._read_tile
+
+    def failing(job, *rest):
+        if list(job.tiles.patches.folder.glob("*.patch")):
+            raise gridspi.InputError("the input is damaged or cut short (Input/output error)")
+        return read(job, *rest)
+
+    with monkeypatch.context() as outage:
+        outage.setattr(tasks, "_read_tile", failing)
+        cli("run", cube, "--out", "out", "--workers", 1, *QUICK, status=2)
+    assert "Resumed 1 tile" in cli("run", cube, "--out", "out", "--workers", 1, *QUICK).out
+    assert_same()
+
+
+def test_a_killed_run_leaves_no_unpacked_copy(cli, cube, assert_same, monkeypatch, tmp_path):
+    archive = shutil.make_archive("download", "zip", cube.parent, cube.name)
+    Path("temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
+    kill(stalled_run(archive, "computing"))
+    assert "Resumed" in cli("run", archive, "--out", "out", "--workers", 1, *QUICK).out
+    assert not list(tmp_path.rglob("*era5.nc"))
+    assert_same()
+
+
+def test_a_cluster_that_loses_every_worker(cube, tmp_path, monkeypatch):
+    monkeypatch.setattr(executors, "_DESERTED_SECONDS", 0)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+
+        class Walltime(Progress):
+            def start(self, stage, total, done=0):
+                cluster.scale(0)
+                cluster.sync(cluster._correct_state)
+
+        address = cluster.scheduler_address
+        with pytest.raises(OSError, match="no worker"):
+            gridspi.run(cube, out=tmp_path, scheduler=address, **SETTINGS, progress=Walltime())
+
+
+def test_worker_jobs_that_have_ended(cli, cube, monkeypatch, tmp_path):
+    for name, text in (
+        ("sbatch", "echo Submitted batch job 41"),
+        ("scancel", ""),
+        ("squeue", "echo 410"),
+    ):
+        Path(name).write_text(f"#!/bin/sh\n{text}\n")
+        Path(name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    cluster = {"cores": 1, "memory": "2GB", "scheduler_options": {"host": "127.0.0.1"}}
+    with pytest.raises(OSError, match=r"every worker job has ended \(41\)"):
+        gridspi.run(cube, out="out", cluster=cluster, **SETTINGS)

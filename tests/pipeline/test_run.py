@@ -24,7 +24,9 @@ def test_a_run_writes_every_index_with_its_provenance(cli, era5, climate):
     said = cli("run", era5, "--baseline", "1981-2010", "--out", "out", "--no-maps").out
     assert "× 1000, × the month's days" in said
     assert ["spi_12", "48", "0", "0", "0", "0"] in [line.split() for line in said.splitlines()]
-    assert {path.name for path in Path("out").iterdir()} == {"indices.nc", "fit.nc", "run.toml"}
+    assert {path.name for path in Path("out").iterdir()} == {
+        *("indices.nc", "fit.nc", "run_climate.nc", "run.toml", "gridspi-files.json")
+    }
     found, cell, years = result(), climate.isel(lat=2, lon=5), slice(0, 360)
     pet = oracle.thornthwaite(cell.tas.values, 1981, cell.lat.item(), years)
     signed = {"distribution": "log-logistic", "zeros": None}

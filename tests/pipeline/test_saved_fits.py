@@ -53,6 +53,8 @@ def test_files_of_a_later_release_are_refused(cli, climate):
     Path("full").mkdir()
     xr.load_dataset(STORED / "v1/fit.nc").assign_attrs(format_version=2).to_netcdf("full/fit.nc")
     assert "upgrade gridspi" in update(cli, climate, status=2).err
+    Path("full/gridspi-files.json").write_text('{"format_version": 3, "files": {}}')
+    assert "upgrade gridspi" in cli("report", "full", status=2).err
     Path("later.toml").write_text("format_version = 2")
     assert "upgrade gridspi" in cli("run", "--config", "later.toml", status=2).err
 
@@ -70,6 +72,11 @@ def test_what_each_release_stored_still_works(cli, version):
     expected = np.clip(oracle.standardized(pr, 3), -3.09, 3.09)
     assert_allclose(stored.spi_3[:, 0, 0], expected, atol=1e-5)
     cli("map", version / "indices.nc", "--var", "spei_3", "--out", "map.png")
+    cli("report", version, "--out", "bulletin.html")
+    with gridspi.open_result(version) as result:
+        assert result.fit.spi_3_years.max() == 30
+        if version.name != "v1":
+            assert_array_equal(result.climate.pr[:, 0, 0], pr)
 
 
 def test_an_update_keeps_the_classes_allows_absent_stations_and_ranks_nothing(cli):

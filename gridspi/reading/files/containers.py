@@ -107,8 +107,10 @@ def open_containers(files: Sequence[File]) -> Iterator[tuple[File, xr.Dataset]]:
             leave_out(file.label, "an image with no date in its name")
             continue
         for dataset in datasets:
-            if (stack := _opened.get()) is not None:
-                stack.callback(dataset.close)
+            # `close` works only once, and a lazy read opens the file again after that.
+            close, stack = getattr(dataset, "_close", None), _opened.get()
+            if close and stack:
+                stack.callback(close)
             if file.optional and "gridspi_config" in dataset.attrs:
                 leave_out(file.label, "a result of gridspi's")
             else:
