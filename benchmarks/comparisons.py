@@ -45,10 +45,11 @@ COMPARISONS = [
         lambda data: [peers.xclim_spi(data.pr, s) for s in (1, 3, 12)],
     ),
     Comparison(
-        "Pearson III SPI at 1, 3, 12",
+        # At a scale of 1 the peer's time goes on exact tests of the fits that zeros have spoilt.
+        "Pearson III SPI at 3",
         "climate-indices",
-        partial(_spi, distribution="pearson3"),
-        lambda data: [peers.climate_indices_spi(data.pr.values, s, "pearson") for s in (1, 3, 12)],
+        partial(_spi, scales=(3,), distribution="pearson3"),
+        lambda data: [peers.climate_indices_spi(data.pr.values, 3, "pearson")],
     ),
     Comparison(
         "Log-logistic SPEI at 1, 3, 12",

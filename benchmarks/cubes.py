@@ -44,3 +44,19 @@ def write_global_era5(path: Path, months: int, rows: int, columns: int) -> None:
         for month, days in enumerate(time.days_in_month):
             rain, celsius = _month(rng, month, lat, columns)
             tp[month], t2m[month] = rain / 1000 / days, celsius + 273.15
+
+
+def write_daily_rain(path: Path, years: int, rows: int, columns: int, *, compress: bool) -> None:
+    """Days of rain, three in four of them dry. If it is compressed, a day is a chunk."""
+    rng = np.random.default_rng(0)
+    time = pd.date_range(str(FIRST_YEAR), f"{FIRST_YEAR + years - 1}-12-31")
+    lat = ("lat", np.linspace(50, 20, rows), {"units": "degrees_north"})
+    lon = ("lon", 0.25 * np.arange(columns), {"units": "degrees_east"})
+    xr.Dataset(coords={"time": time, "lat": lat, "lon": lon}).to_netcdf(path)
+    with netCDF4.Dataset(path, "a") as file:
+        storage = {"zlib": True, "complevel": 1, "chunksizes": (1, rows, columns)}
+        pr = file.createVariable("pr", "f4", ("time", "lat", "lon"), **storage if compress else {})
+        pr.units = "mm/day"
+        for day in range(len(time)):
+            amounts = 5 * rng.standard_exponential((rows, columns), np.float32)
+            pr[day] = np.maximum(amounts - 7, 0)

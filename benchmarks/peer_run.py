@@ -1,20 +1,17 @@
-"""The whole run as a climate-indices script on dask: python -m benchmarks.peer_run IN OUT [copy].
-
-With "copy", it only reads the input and writes as many bytes.
-"""
+"""The whole run as a climate-indices script on dask: python -m benchmarks.peer_run IN OUT."""
 
 import sys
 
 import numpy as np
 import xarray as xr
 
+from . import peers
+
 SCALES = (1, 3, 6, 12)
 NAMES = ["pet", *(f"{kind}_{scale}" for kind in ("spi", "spei") for scale in SCALES)]
 
 
 def _indices(block: xr.Dataset) -> xr.Dataset:
-    from . import peers
-
     pr = block.pr.values
     pet = peers.climate_indices_pet(block.tas.values, block.lat.values)
     results = [pet, *(peers.climate_indices_spi(pr, scale) for scale in SCALES)]
@@ -23,11 +20,8 @@ def _indices(block: xr.Dataset) -> xr.Dataset:
     return xr.Dataset(dict(zip(NAMES, arrays, strict=True)))
 
 
-def main(source: str, target: str, mode: str = "compute") -> None:
+def main(source: str, target: str) -> None:
     """Write float32 with no compression, as gridspi does by default."""
-    if mode == "copy":
-        xr.Dataset(dict.fromkeys(NAMES, xr.load_dataset(source).pr)).to_netcdf(target)
-        return
     climate = xr.open_dataset(source, chunks={"time": -1, "lat": 8, "lon": -1})
     template = xr.Dataset(dict.fromkeys(NAMES, climate.pr))
     xr.map_blocks(_indices, climate, template=template).to_netcdf(target)

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 # A child's peak starts from its parent's size, so a small process of its own starts the command.
@@ -23,9 +25,14 @@ class Cost(NamedTuple):
 
 def run_python(*arguments: object) -> Cost:
     """Run Python with these arguments in a new process."""
-    command = [sys.executable, "-c", _WATCHER, sys.executable, *map(str, arguments)]
+    return run_command([sys.executable, *arguments])
+
+
+def run_command(words: Sequence[object], folder: Path | None = None) -> Cost:
+    """Run any command."""
+    command = [sys.executable, "-c", _WATCHER, *map(str, words)]
     start = time.perf_counter()
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
     unit = 1 if sys.platform == "darwin" else 1024

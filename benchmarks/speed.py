@@ -67,7 +67,8 @@ def main() -> None:
         if any(word in f"{comparison.work} {comparison.peer}".lower() for word in words):
             print(measure(comparison), flush=True)
     if any(word in "whole run" for word in words):
-        print("", *whole_run.measure(), sep="\n")
+        for line in whole_run.measure():
+            print(line, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,47 +1,120 @@
-"""The whole command, from file to file, in wall time."""
+"""Whole commands, from file to file, in wall time."""
 
+import compileall
+import math
 import os
 import shutil
+import subprocess
+import sys
+import tarfile
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import xarray as xr
 
 from . import cubes
 from .differences import difference
-from .processes import run_python
+from .processes import run_command
 
-SHAPE, _REPEATS = (528, 165, 244), 3
+SHAPE, DAILY_YEARS, _ROUNDS = (528, 165, 244), 40, 3
+_ROOT = Path(__file__).parents[1]
+_FIRST_RELEASE = "1182b82"
 
 
-def _best_time(target: Path, *arguments: object) -> float:
-    times = []
-    for _ in range(_REPEATS):
-        shutil.rmtree(target, ignore_errors=True)
-        target.mkdir()
-        os.sync()
-        times.append(run_python("-m", *arguments).seconds)
-    return min(times)
+class _Command(NamedTuple):
+    """It writes into `out`."""
+
+    title: str
+    out: Path
+    words: tuple[object, ...]
+    folder: Path = _ROOT
+
+
+def _table(heading: str, *commands: _Command) -> Iterator[str]:
+    """The commands take turns, to meet the same noise, and each one's best time counts."""
+    best = [math.inf] * len(commands)
+    for _ in range(_ROUNDS):
+        for place, command in enumerate(commands):
+            shutil.rmtree(command.out, ignore_errors=True)
+            command.out.mkdir()
+            os.sync()
+            best[place] = min(best[place], run_command(command.words, command.folder).seconds)
+    yield f"\n| {heading} | Wall time | Ratio |\n|---|--:|--:|"
+    for command, seconds in zip(commands, best, strict=True):
+        yield f"| {command.title} | {seconds:.2f} s | {seconds / best[0]:.2f}× |"
+
+
+def _run(title: str, source: Path, out: Path, *options: object) -> _Command:
+    words = (sys.executable, "-m", "gridspi", "run", source, "--out", out, *options)
+    return _Command(title, out, words)
+
+
+def _national(source: Path, work: Path) -> Iterator[str]:
+    options = ("--index", "spi,spei", "--no-maps")
+    ours, theirs, other = work / "ours", work / "theirs", work / "other"
+    module = (sys.executable, "-m")
+    yield from _table(
+        f"SPI and SPEI, {' × '.join(map(str, SHAPE))}",
+        _run("gridspi run", source, ours, *options),
+        _run("With one worker", source, other, *options, "--workers", 1),
+        _run("With `--compress`", source, other, *options, "--compress"),
+        _Command(
+            "Only reading and writing, with bare netCDF4",
+            other,
+            (*module, "benchmarks.bare_copy", source, ours, other),
+        ),
+        _Command(
+            "climate-indices on dask",
+            theirs,
+            (*module, "benchmarks.peer_run", source, theirs / "indices.nc"),
+        ),
+    )
+    with xr.open_dataset(ours / "indices.nc") as a, xr.open_dataset(theirs / "indices.nc") as b:
+        for index in ("spi_3", "spei_3", "pet"):
+            yield f"\nLargest difference in {index}: {difference(a[index].values, b[index].values)}"
+
+
+def _against_first_release(source: Path, work: Path) -> Iterator[str]:
+    archive, earlier = work / "release.tar", work / "release"
+    git = ["git", "archive", "--output", archive, _FIRST_RELEASE, "gridspi"]
+    if not shutil.which("git") or subprocess.run(git, cwd=_ROOT).returncode:
+        yield f"\nCommit {_FIRST_RELEASE} is not here to compare with."
+        return
+    with tarfile.open(archive) as files:
+        files.extractall(earlier, filter="data")
+    compileall.compile_dir(earlier, quiet=1)
+    yield from _table(
+        "The default run, with JDI and maps",
+        _run(f"gridspi at {_FIRST_RELEASE}", source, work / "other")._replace(folder=earlier),
+        _run("gridspi run", source, work / "other"),
+    )
+
+
+def _daily(work: Path) -> Iterator[str]:
+    if not shutil.which("cdo"):
+        yield "\nCDO is not here to compare with."
+        return
+    source, out = work / "days.nc", work / "other"
+    for compress in (False, True):
+        cubes.write_daily_rain(source, DAILY_YEARS, *SHAPE[1:], compress=compress)
+        yield from _table(
+            f"{DAILY_YEARS} years of days, {'compressed' if compress else 'not compressed'}",
+            _Command("`cdo monsum` alone", out, ("cdo", "-s", "monsum", source, out / "sums.nc")),
+            _run(
+                "gridspi run, to SPI-3", source, out, "--scales", 3, "--index", "spi", "--no-maps"
+            ),
+        )
 
 
 def measure() -> Iterator[str]:
-    """The lines of its table."""
+    """The lines of its tables."""
+    # As pip leaves an installed package, which the peers are.
+    compileall.compile_dir(_ROOT / "gridspi", quiet=1)
     with tempfile.TemporaryDirectory() as name:
-        source, ours, theirs = (Path(name, own) for own in ("in.nc", "ours", "theirs"))
+        work, source = Path(name), Path(name, "in.nc")
         cubes.climate(*SHAPE).to_netcdf(source)
-        run = (ours, "gridspi", "run", source, "--out", ours, "--index", "spi,spei", "--no-maps")
-        peer = (theirs, "benchmarks.peer_run", source, theirs / "indices.nc")
-        times = {
-            "gridspi run": _best_time(*run),
-            "gridspi run, one core": _best_time(*run, "--workers", 1),
-            "Only reading and writing, with xarray": _best_time(*peer, "copy"),
-            "climate-indices on dask": _best_time(*peer),
-        }
-        yield f"| Whole run, {' × '.join(map(str, SHAPE))} | Wall time | Ratio |\n|---|--:|--:|"
-        for work, seconds in times.items():
-            yield f"| {work} | {seconds:.2f} s | {seconds / times['gridspi run']:.2f}× |"
-        with xr.open_dataset(ours / "indices.nc") as a, xr.open_dataset(theirs / "indices.nc") as b:
-            for index in ("spi_3", "spei_3", "pet"):
-                apart = difference(a[index].values, b[index].values)
-                yield f"\nLargest difference in {index}: {apart}"
+        yield from _national(source, work)
+        yield from _against_first_release(source, work)
+        yield from _daily(work)

@@ -8,7 +8,7 @@ import xarray as xr
 def monthly(values, start="1981-01", units="mm", name=None):
     """An array over time and, for each further axis, "cell" or "lat" and "lon"."""
     values = np.asarray(values)
-    coords = {"time": pd.date_range(start, periods=len(values), freq="MS")}
+    coords = {"time": pd.date_range(start, periods=len(values), freq="MS", unit="us")}
     if values.ndim == 3:
         coords["lat"] = 36.0 - 0.5 * np.arange(values.shape[1])
         coords["lon"] = 50.0 + 0.5 * np.arange(values.shape[2])
