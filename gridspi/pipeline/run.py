@@ -1,7 +1,6 @@
 """A run from start to end: plan, stage, compute, finish the files, draw, publish."""
 
 import os
-import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -11,7 +10,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, in_bytes, warn, warnings_at_end
+from ..errors import InputError, warn, warnings_at_end
 from ..file_names import CONFIG_NAME, MAPS_NAME
 from ..kernels.fitting import sample
 from ..kernels.jit import on_first_compile
@@ -19,6 +18,7 @@ from ..periods.axis import TimeAxis
 from ..results import netcdf, zarr_store
 from ..results.output_folder import Folder, claimed_folder
 from ..results.stored_run import StoredRun, open_files
+from .computing.disk_room import take_room
 from .computing.executors import Executor, Task, executor_for
 from .computing.job import Job, make_job
 from .computing.tasks import compute_tile, stage_piece
@@ -41,27 +41,6 @@ from .writing.provenance import attributes_of
 # NetCDF keeps a cache for each variable of each open file, and pieces are whole chunks anyway.
 _CHUNK_CACHE_BYTES = 2**20
 _COMPILING = "compiling kernels; later runs reuse them"
-
-
-def _bytes_held(folder: Path) -> int:
-    states = (path.stat() for path in folder.glob("*/*"))
-    # A file that is written in place has its whole length before it has taken the room.
-    return sum(min(x.st_size, 512 * getattr(x, "st_blocks", x.st_size)) for x in states)
-
-
-def _check_room(job: Job, folder: Folder) -> None:
-    staged = sum(store.total_bytes for store in job.staged.values())
-    result = sum(x.raw_bytes for x in job.files.values() if not (x.compress or x.is_zarr))
-    for needed, place, option in (
-        (staged - _bytes_held(folder.work), folder.work, "scratch"),
-        (result - _bytes_held(folder.placed), folder.out, "out"),
-    ):
-        free = shutil.disk_usage(place).free
-        if needed > free:
-            raise OSError(
-                f"the run needs {in_bytes(needed)} in {place}, which is {in_bytes(needed - free)} "
-                f"more than is free; make room, or choose another --{option}"
-            )
 
 
 def _gather_notes(job: Job) -> dict[str, list[int]]:
@@ -191,7 +170,7 @@ def _carry_out(config: Config, folder: Folder, progress: Progress, warnings: lis
         _check_folder(plan, folder)
         with executor_for(plan, progress) as executor:
             job = make_job(plan, executor.resources, folder)
-            _check_room(job, folder)
+            take_room(job, folder)
             stages = _Stages(job, executor, progress)
             resumed, cells = _compute(stages, folder)
             _mark_doubtful_months(job)

@@ -4,8 +4,10 @@ HDF5 is not thread-safe, and a kill can break its records. A contiguous variable
 bytes at an offset, so neither matters once the file has been laid out.
 """
 
+import ctypes
 import math
 import os
+import sys
 from collections.abc import Mapping
 from io import FileIO
 from pathlib import Path
@@ -79,3 +81,12 @@ def placed_arrays(path: Path, specs: Mapping[str, Spec], pack: bool) -> dict[str
             name: PlacedArray(path, file[name].id.get_offset(), spec, pack)
             for name, spec in specs.items()
         }
+
+
+def reserve(path: Path) -> None:
+    """Take a file's room on disk at once, if that can be done, which speeds up scattered writes."""
+    # Where the file system can't, `os.posix_fallocate` would write to every block instead.
+    allocate = getattr(ctypes.CDLL(None), "fallocate64", None) if sys.platform == "linux" else None
+    if allocate is not None:
+        with FileIO(path, "r+") as file:
+            allocate(file.fileno(), 0, ctypes.c_int64(0), ctypes.c_int64(path.stat().st_size))
