@@ -33,10 +33,13 @@ class _Command(NamedTuple):
 
 
 def _table(heading: str, *commands: _Command) -> Iterator[str]:
-    """The commands take turns, to meet the same noise, and each one's best time counts."""
-    best = [math.inf] * len(commands)
-    for _ in range(_ROUNDS):
-        for place, command in enumerate(commands):
+    """The commands take turns, to meet the same noise, and each one's best time counts.
+
+    Every other round runs backwards, since whatever follows a large process is slow to get memory.
+    """
+    best, turns = [math.inf] * len(commands), list(enumerate(commands))
+    for round_ in range(_ROUNDS):
+        for place, command in reversed(turns) if round_ % 2 else turns:
             shutil.rmtree(command.out, ignore_errors=True)
             command.out.mkdir()
             os.sync()
