@@ -23,9 +23,11 @@ from .indices.pet import thornthwaite as thornthwaite
 from .indices.recovery import recovery as recovery
 from .indices.spei import spei as spei
 from .indices.spi import spi as spi
+from .pipeline.fetch import fetch as fetch
 from .pipeline.result import Result as Result
 from .pipeline.result import open_result as open_result
 from .pipeline.run import run as run
+from .pipeline.updating.update import update as update
 from .reading.climate import open_climate as open_climate
 from .reading.gap_filling import fill_gaps as fill_gaps
 

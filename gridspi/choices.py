@@ -17,6 +17,8 @@ EventCopula = Literal["gumbel", "galambos", "frank", "clayton"]
 DurationLaw = Literal["weibull", "exponential"]
 TrendMethod = Literal["mann-kendall", "mann-kendall-uncorrected", "spearman"]
 WaterYearName = Literal["starts", "ends"]
+ClimateSource = Literal["era5", "era5-land", "chirps"]
+FetchSource = Literal["era5", "era5-land", "chirps", "provinces"]
 StorageFormat = Literal["netcdf", "zarr"]
 
 LONGEST_SCALE = 72

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 from types import FrameType, ModuleType
+from typing import Self
 
 
 class InputError(ValueError):
@@ -18,11 +19,28 @@ class DataWarning(UserWarning):
     """A doubt about the data that does not stop the work."""
 
 
+class Doubt(str):
+    """A warning's text, which knows the periods that it is about."""
+
+    periods: list[int]
+
+    def __new__(cls, text: str, periods: Iterable[int] = ()) -> Self:
+        doubt = super().__new__(cls, text)
+        doubt.periods = sorted(map(int, periods))
+        return doubt
+
+
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
-def warn(message: str) -> None:
-    """Issue a DataWarning at the user's own line, or add it to the open collection."""
+def warn(message: str, about: Iterable[int] | None = None) -> None:
+    """Issue a DataWarning at the user's own line, or add it to the open collection.
+
+    A result keeps it until the periods that it is `about` are revised; by default those are all of
+    its input's. One that each run finds afresh is about none.
+    """
+    if about is not None:
+        message = Doubt(message, about)
     collected = _collected.get()
     if collected is not None:
         if message not in collected:
@@ -32,7 +50,7 @@ def warn(message: str) -> None:
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith(("gridspi.", "contextlib")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, DataWarning, stacklevel=level)
+    warnings.warn(str(message), DataWarning, stacklevel=level)
 
 
 @contextmanager

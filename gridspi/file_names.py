@@ -1,5 +1,7 @@
 """The files of a run's folder."""
 
+import re
+
 INDICES, FIT, UNCERTAINTY, RECOVERY = "indices", "fit", "uncertainty", "recovery"
 EVENT_STATISTICS, TRENDS, CHANGE = "event_statistics", "trends", "change"
 # Not "climate", which is a likely name for an input in the same folder.
@@ -19,6 +21,8 @@ INDICES_NAMES = ("indices.nc", "indices.zarr")
 EVENTS_NAME, AREAS_NAME, FLOODS_NAME = "events.csv", "areas.csv", "floods.csv"
 REGION_NAME, PROVINCES_NAME = "region.geojson", "provinces.geojson"
 CONFIG_NAME, MAPS_NAME = "run.toml", "maps"
+# Folders in it that are no part of the result, and so outlast it.
+DOWNLOADS_NAME, EARLIER_BULLETINS_NAME = "data", "bulletins"
 UNFINISHED = ".unfinished"
 LIST_NAME = "gridspi-files.json"
 
@@ -31,3 +35,9 @@ def spare_name(name: str) -> str:
 def bulletin_name(language: str) -> str:
     """The bulletin's file in a run's folder."""
     return "bulletin.html" if language == "en" else f"bulletin-{language}.html"
+
+
+def bulletin_language(name: str) -> str | None:
+    """The inverse of `bulletin_name`, or None for another file."""
+    match = re.fullmatch(r"bulletin(?:-([\w-]+))?\.html", name)
+    return (match[1] or "en") if match else None

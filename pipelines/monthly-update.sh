@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Score data/recent against the national run's fit, into a folder named for today's month.
+# Bring either national run and its bulletin up to date. With nothing new it changes nothing, so
+# cron may call it daily:  30 6 * * *  /path/to/pipelines/monthly-update.sh
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-out="out/update-$(date +%Y-%m)"
-gridspi run --config configs/monthly-update.toml --out "$out" --overwrite "$@"
+gridspi update out/national "$@"

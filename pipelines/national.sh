@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Indices and maps for one country from data/era5. Arguments go to gridspi run: --country Kenya
+# Indices, maps and a bulletin for one country from data/era5. Arguments go to gridspi run: --country Kenya
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

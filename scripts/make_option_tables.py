@@ -13,14 +13,14 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from gridspi import choices
 from gridspi.pipeline.config.descriptions import default_text, meaning
-from gridspi.pipeline.config.options import Config, option_of
+from gridspi.pipeline.config.options import UPDATE_KEYS, Config, option_of
 
 ROOT = Path(__file__).parents[1]
 MANUAL = ROOT / "docs" / "configuration.md"
 KEYWORDS = ROOT / "gridspi" / "pipeline" / "config" / "keywords.py"
 
 KEYWORDS_HEAD = '''\
-"""The keywords of `gridspi.run`, for editors. scripts/make_option_tables.py writes this."""
+"""The keywords of `run` and `update`, for editors. scripts/make_option_tables.py writes this."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -29,7 +29,13 @@ from typing import Any, TypedDict
 from ... import choices
 
 
-class RunOptions(TypedDict, total=False):
+class UpdateOptions(TypedDict, total=False):
+    """The config's keys that an update may change."""
+
+'''
+RUN_OPTIONS_HEAD = '''
+
+class RunOptions(UpdateOptions, total=False):
     """The config's keys, in the forms that Python may give them."""
 
 '''
@@ -72,12 +78,14 @@ def accepted(annotation):
 
 
 def keywords():
-    lines = []
-    for key, field in Config.model_fields.items():
-        if key != "inputs":
-            lines.append(f"    {key}: {' | '.join(union_of([field.annotation, NoneType]))}\n")
+    def lines(keys):
+        types = {key: union_of([Config.model_fields[key].annotation, NoneType]) for key in keys}
+        return "".join(f"    {key}: {' | '.join(names)}\n" for key, names in types.items())
+
+    others = [key for key in Config.model_fields if key not in ("inputs", *UPDATE_KEYS)]
+    text = KEYWORDS_HEAD + lines(UPDATE_KEYS) + RUN_OPTIONS_HEAD + lines(others)
     command = [sys.executable, "-m", "ruff", "format", "--stdin-filename", str(KEYWORDS)]
-    return subprocess.check_output(command, input=KEYWORDS_HEAD + "".join(lines), text=True)
+    return subprocess.check_output(command, input=text, text=True)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from gridspi.indices.catalogue import INDICES
 ROOT = Path(gridspi.__file__).parent
 ROOMS = [
     *("kernels", "periods", "geography", "reading", "indices", "analysis"),
-    *("results", "maps", "bulletin", "pipeline", "cli"),
+    *("results", "fetching", "maps", "bulletin", "pipeline", "cli"),
 ]
 # They give the public names, wherever those live.
 FACADES = {"plot.py"}

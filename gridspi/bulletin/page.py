@@ -17,6 +17,7 @@ from ..maps.layers import Layer, change_layer
 from ..periods.step import MONTH
 from ..results.stored_run import StoredRun
 from .facts import Facts
+from .saved_pages import month_mark
 from .svg import View, history
 from .wording import Table, Wording
 
@@ -121,5 +122,6 @@ def bulletin_html(atlas: Atlas, when: Any, wanted: str | None, warnings: list[st
         warnings=[language.warning(text) for text in dict.fromkeys([*stored, *warnings])],
         fonts={path.stem: base64.b64encode(path.read_bytes()).decode() for path in language.fonts},
         colours=style,
+        mark=month_mark(atlas.axis.label(atlas.axis.first + last)),
         version=__version__,
     )

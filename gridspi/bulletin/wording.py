@@ -200,5 +200,4 @@ class Wording:
         yield say("method_stations" if self.of_stations else "method_area")
         if any(str(name).startswith("chance") for name in run.files.get(RECOVERY, ())):
             yield say("method_recovery")
-        if run.region is None or run.region.code:
-            yield say("boundaries_note")
+        yield from language.boundary_notes(run.region, run.provinces)

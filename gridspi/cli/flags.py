@@ -9,11 +9,12 @@ import typer
 
 from ..errors import InputError
 from ..pipeline.config.descriptions import MAPPING_KEYS, PATH_KEYS, default_text, holds, meaning
-from ..pipeline.config.options import Config, option_of
+from ..pipeline.config.options import UPDATE_KEYS, Config, option_of
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
 RUN_FLAGS = [key for key in Config.model_fields if option_of(key).has_flag]
+UPDATE_FLAGS = [key for key in UPDATE_KEYS if key in RUN_FLAGS]
 
 
 def _flag(key: str) -> str:

@@ -5,16 +5,17 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 import gridspi
 
-from ..errors import InputError, collect_warnings
+from ..choices import FetchSource
+from ..errors import InputError, collect_warnings, listed
 from ..pipeline.config.options import READING_KEYS
 from ..pipeline.console import show
-from .flags import RUN_FLAGS, given, with_flags
+from .flags import RUN_FLAGS, UPDATE_FLAGS, given, with_flags
 from .startup import collect_garbage_rarely, reuse_memory, spare_array_libraries
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -23,6 +24,7 @@ Inputs = Annotated[
     list[str] | None,
     typer.Argument(help="Files, folders or globs.", metavar="INPUT...", show_default=False),
 ]
+ResultFolder = Annotated[Path, typer.Argument(help="A run's folder.", metavar="DIR")]
 ConfigFile = Annotated[Path | None, typer.Option(help="A TOML file; flags override it.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing result.")]
 Language = Annotated[str, typer.Option(help="en or fa.")]
@@ -89,6 +91,35 @@ def run(
 
 
 @app.command()
+@with_flags(*UPDATE_FLAGS, shows_defaults=False)
+def update(
+    folder: ResultFolder,
+    inputs: Inputs = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Take a gap, another source or a large revision.")
+    ] = False,
+    **flags: Any,
+) -> None:
+    """Add new months to a result, or revise some. With a source and no INPUT, it fetches them."""
+    with _working():
+        result = gridspi.update(folder, inputs or None, force=force, progress=True, **given(flags))
+        show(result.summary or "")
+
+
+@app.command()
+@with_flags("country", "bbox", "years", shows_defaults=False)
+def fetch(
+    source: Annotated[str, typer.Argument(help="era5, era5-land, chirps or provinces.")],
+    out: Annotated[Path, typer.Option(help="The folder for the files.", metavar="DIR")],
+    **flags: Any,
+) -> None:
+    """Download a country's or a box's monthly climate, from 1981 unless told, or its provinces."""
+    with _working():
+        paths = gridspi.fetch(cast(FetchSource, source), out, progress=True, **given(flags))
+        show(f"{out} holds {listed((path.name for path in paths), 60)}")
+
+
+@app.command()
 @with_flags(
     "out", "discharge_file", "discharge_missing", "return_periods", "baseline", "pet", *READING_KEYS
 )
@@ -123,7 +154,7 @@ def draw_map(
 @app.command()
 @with_flags("scheme", "provinces", "name_field", shows_defaults=False)
 def report(
-    folder: Annotated[Path, typer.Argument(help="A run's folder.", metavar="DIR")],
+    folder: ResultFolder,
     time: Annotated[str | None, typer.Option(help="A month, as 2005-09 (the latest).")] = None,
     language: Language = "en",
     var: Annotated[str | None, typer.Option(help="The index that it speaks of (spi_12).")] = None,

@@ -21,6 +21,8 @@ class Outline(NamedTuple):
     name: str
     shape: Any
     code: str = ""
+    # Whom a map must name for it.
+    credit: str = ""
 
 
 @cache
@@ -54,7 +56,7 @@ def country(name: str) -> Outline:
     hint = f"did you mean {' or '.join(within[:3])}? " if within else suggestion(name, spellings)
     raise InputError(
         f"country {name!r} is not known; {hint}pass an English name or an ISO code such as IRN, "
-        "or your entry outline with --region"
+        "or your own outline with --region"
     )
 
 

@@ -1,8 +1,9 @@
 """A user's own outlines: GeoJSON, shapefile or GeoPackage, in any CRS."""
 
+import json
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import shapely
 from ..errors import InputError, listed, warn
 from .borders import Outline
 
+CREDIT_FIELD = "gridspi_credit"
 _NAME_FIELDS = r"name|name_?(en|[1-3])|adm[1-3]_(en|name)|shapename|province|region|nom|nombre|نام"
 
 
@@ -106,6 +108,21 @@ def _outlines(
                 f"{names[place]!r} in {path} is an invalid polygon "
                 f"({shapely.is_valid_reason(broken)}); mend it, as with QGIS's Fix geometries"
             )
+    credit = str(fields[CREDIT_FIELD][0] or "") if CREDIT_FIELD in fields else ""
     return [
-        Outline(name, shapely.union_all(shapes[names == name])) for name in dict.fromkeys(names)
+        Outline(name, shapely.union_all(shapes[names == name]), credit=credit)
+        for name in dict.fromkeys(names)
     ]
+
+
+def outlines_text(outlines: Iterable[Any]) -> str:
+    """Outlines or regions as GeoJSON that `read_outlines` reads back."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": outline.name, CREDIT_FIELD: outline.credit},
+            "geometry": shapely.geometry.mapping(outline.shape),
+        }
+        for outline in outlines
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})

@@ -27,11 +27,13 @@ class Region(NamedTuple):
     shape: Any
     code: str = ""
     is_box: bool = False
+    credit: str = ""
 
     @classmethod
     def of(cls, outline: borders.Outline) -> "Region":
         """A region from an outline that may be cut at 180°."""
-        return cls(outline.name, around(outline.shape, centre_of(outline.shape)), outline.code)
+        shape = around(outline.shape, centre_of(outline.shape))
+        return cls(outline.name, shape, outline.code, credit=outline.credit)
 
     @property
     def centre(self) -> float:
@@ -56,7 +58,8 @@ def chosen_region(country: str | None, file: Path | None, box: Box | None = None
         outlines = read_outlines(file)
         named = len(outlines) == 1 and not outlines[0].name.startswith("unnamed")
         whole = outlines[0].shape if len(outlines) == 1 else _joined(outlines)
-        return Region.of(borders.Outline(outlines[0].name if named else file.stem, whole))
+        name = outlines[0].name if named else file.stem
+        return Region.of(borders.Outline(name, whole, credit=outlines[0].credit))
     if box is not None:
         west, south, east, north = box
         shape = shapely.box(west, south, east if east > west else east + 360, north)

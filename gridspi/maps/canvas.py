@@ -13,10 +13,9 @@ import xarray as xr
 from ..geography import borders
 from ..geography.footprints import Footprint
 from ..geography.regions import Box, Region
+from ..geography.territories import longer_side, territories
 
 _MOST_INSETS = 5
-# Land this far from the rest, as a share of the main land's size, is a group of its own.
-_FAR = 0.3
 
 
 class Label(NamedTuple):
@@ -28,27 +27,6 @@ class Label(NamedTuple):
     room: float
 
 
-def _size(shape: Any) -> float:
-    west, south, east, north = shape.bounds
-    return float(max(east - west, north - south))
-
-
-def _groups(polygons: np.ndarray) -> list[Any]:
-    """A country's polygons in groups that lie far apart, from the largest down."""
-    left = polygons[np.argsort(-shapely.area(polygons))]
-    groups: list[Any] = []
-    while len(left):
-        group, left = shapely.multipolygons(left[:1]), left[1:]
-        while True:
-            reach = max(_FAR * _size(groups[0] if groups else group), 2.5)
-            near = shapely.dwithin(shapely.envelope(left), group.convex_hull, min(reach, 6.0))
-            if not near.any():
-                break
-            group, left = shapely.multipolygons([*group.geoms, *left[near]]), left[~near]
-        groups.append(group)
-    return groups
-
-
 def _area_of(shape: Any) -> Any:
     """A clipped shape as valid polygons alone, which overlays need."""
     mended = shapely.make_valid(shapely.get_parts(shape), method="structure", keep_collapsed=False)
@@ -57,7 +35,7 @@ def _area_of(shape: Any) -> Any:
 
 def _framed(shape: Any, least_margin: float = 0.0) -> Box:
     west, south, east, north = shape.bounds
-    margin = max(0.05 * _size(shape), least_margin)
+    margin = max(0.05 * longer_side(shape), least_margin)
     return west - margin, max(south - margin, -90), east + margin, min(north + margin, 90)
 
 
@@ -86,7 +64,7 @@ class Canvas:
             west, south, east, north = covered.bounds
             west, east = (-180, 180) if east - west > 359 else (west, east)
             return cls(footprint, None, (west, south, east, north), provinces)
-        groups = _groups(shapely.get_parts(region.shape))
+        groups = territories(region.shape)
         main, *far = [group for group in groups if group.intersects(covered)] or groups
         whole = shapely.geometrycollections([main, *far])
         if whole.envelope.area < 1.4 * main.envelope.area or len(far) > 3 * _MOST_INSETS:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..errors import check_choice
 from ..geography import borders
+from ..geography.regions import Region
 from ..indices.catalogue import IndexVariable, index_named
 from ..periods import calendars
 from ..periods.baseline import Baseline
@@ -138,6 +139,12 @@ class Language:
         """A run of months."""
         low, high = self.month(first, calendar), self.month(last, calendar)
         return low if first == last else self.say("range", low=low, high=high)
+
+    def boundary_notes(self, region: Region | None, provinces: Sequence[Region]) -> list[str]:
+        """Whose outlines a map shows."""
+        notes = [self.say("boundaries_note")] if region is None or region.code else []
+        credits = dict.fromkeys(x.credit for x in (region, *provinces) if x and x.credit)
+        return notes + [self.say("outlines_note", credit=credit) for credit in credits]
 
     def warning(self, message: str) -> str:
         """A data warning, translated if it is one of the usual ones."""

@@ -53,6 +53,8 @@ class TimeAxis:
     periods: np.ndarray
     calendar: str
     step: Step = MONTH
+    # Those whose values the reader knows to be false.
+    false_periods: tuple[int, ...] = ()
 
     @classmethod
     def of(
@@ -69,7 +71,8 @@ class TimeAxis:
             labels = array[calendars.HIJRI_LABELS].values
             return cls(dim, np.array([step.parse(x) for x in labels]), calendars.PERSIAN, step)
         dates = array.coords.variables[dim].values
-        return cls(dim, step.of_dates(dates), calendars.calendar_of(dates), step)
+        false = tuple(step.periods_in(str(array.attrs.get("false_months", ""))))
+        return cls(dim, step.of_dates(dates), calendars.calendar_of(dates), step, false)
 
     def checked(self, what: str) -> "TimeAxis":
         """Refuse a period that comes twice, and a span beyond belief."""

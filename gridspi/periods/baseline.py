@@ -1,5 +1,6 @@
 """The years that a fit is made from."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +26,27 @@ class Baseline(NamedTuple):
         return cls(axis.step.year_of(axis.first), axis.step.year_of(axis.last))
 
     @classmethod
+    def default(cls, axis: TimeAxis) -> "Baseline":
+        """A record's years, or its longest run of them that has no period known to be false."""
+        record = cls.whole(axis)
+        false = np.intersect1d(axis.false_periods, axis.periods).astype(int)
+        ends = [record.first - 1, *np.unique(axis.step.year_of(false)).tolist(), record.last + 1]
+        runs = (cls(before + 1, after - 1) for before, after in pairwise(ends))
+        longest = max(runs, key=lambda run: run.last - run.first)
+        if not len(false) or longest.last - longest.first + 1 >= FEWEST_TOTALS:
+            return longest
+        warn(f"the baseline {record} holds false months, since too few years are free of them")
+        return record
+
+    @classmethod
     def within(cls, axis: TimeAxis, years: Years, what: str = "baseline") -> "Baseline":
         """A user's years, checked against the record. An open end is the record's own."""
         try:
             first, last = parse_years(years)
         except ValueError as error:
             raise InputError(f"{what} {years!r} is not two years; {error}") from None
+        if first is None and last is None and what == "baseline":
+            return cls.default(axis)
         text = years_text((first, last))
         if first is not None and last is not None and first > last:
             raise InputError(f"{what} {text} runs backwards; give the earlier year first")

@@ -61,7 +61,7 @@ class Step(ABC):
         """The number of days in each period."""
         return np.asarray(self.starts(periods + 1, calendar) - self.starts(periods, calendar))
 
-    def ranges(self, periods: np.ndarray, calendar: str, *, every: bool = False) -> str:
+    def ranges(self, periods: Any, calendar: str, *, every: bool = False) -> str:
         """Sorted periods in words, such as '1990-01 to 1990-03, 1991-07'; nothing for none.
 
         Many ranges are cut short, unless `every` one is asked for.
@@ -78,6 +78,11 @@ class Step(ABC):
         """The first and last period of each range in what `ranges` wrote."""
         pairs = re.findall(r"(\d{4}[-/]\d\d)(?: to (\d{4}[-/]\d\d))?", text)
         return [(self.parse(first), self.parse(last or first)) for first, last in pairs]
+
+    def periods_in(self, text: str) -> np.ndarray:
+        """The inverse of `ranges`."""
+        runs = [np.arange(first, last + 1) for first, last in self.parse_ranges(text)]
+        return np.concatenate([np.array([], np.int64), *runs])
 
     def time_coordinates(self, periods: np.ndarray, calendar: str) -> dict[str, Any]:
         """A time coordinate on each period's first day, and Solar Hijri labels if need be."""

@@ -35,8 +35,11 @@ class _Log(Progress):
 
 
 @contextmanager
-def watching() -> Iterator[Progress]:
-    """The kind of progress that suits standard error."""
+def progress_for(wanted: bool | Progress) -> Iterator[Progress]:
+    """The caller's own watcher, none, or the kind that suits standard error."""
+    if wanted is not True:
+        yield wanted if isinstance(wanted, Progress) else Progress()
+        return
     if not sys.stderr.isatty():
         yield _Log()
         return

@@ -25,14 +25,14 @@ from .computing.tasks import compute_tile, stage_piece
 from .computing.whole_record import doubtful_months
 from .config.keywords import RunOptions
 from .config.loading import load_config
-from .config.options import Config
-from .console import watching
+from .console import progress_for
+from .fetch import with_downloads
 from .planning.data_files import data_files_of
 from .planning.open_settings import index_names
 from .planning.plan import Plan, make_plan
 from .progress import Progress
 from .result import Result
-from .summary import Outcome, describe_run
+from .summary import Outcome, describe_files, describe_run
 from .writing.assembly import Assembly, assemble_netcdf, start_zarr, write_zarr_slab
 from .writing.csv_tables import area_tables, table_names, write_tables
 from .writing.outlines import keep_outlines
@@ -69,8 +69,7 @@ def _mark_doubtful_months(job: Job) -> None:
     signs = (job.tiles.notes(n).get("signs", {}) for n in range(len(job.tiles)))
     months = doubtful_months(plan, signs)
     for variable in plan.cube.values():
-        for first, last in axis.step.parse_ranges(variable.attrs.get("doubtful_months", "")):
-            months = np.union1d(months, np.arange(first, last + 1))
+        months = np.union1d(months, axis.step.periods_in(variable.attrs.get("doubtful_months", "")))
     if len(months):
         plan.cube.pr.attrs["doubtful_months"] = axis.step.ranges(months, axis.calendar, every=True)
 
@@ -130,15 +129,22 @@ def _present(
             from .writing.pictures import draw_pictures
 
             draw_pictures(plan, stored, areas, folder, progress)
+        if plan.config.bulletin:
+            from .writing.bulletins import write_bulletins
+
+            write_bulletins(plan.config, stored, folder)
         return write_tables(job, stored, areas, folder)
 
 
 def _check_folder(plan: Plan, folder: Folder) -> None:
     """Refuse before the work what would harm a file of the user's."""
     config = plan.config
-    folder.protect([*(state.path for state in plan.inputs), *filter(None, [config.discharge_file])])
     folder.check_names(file.name for file in data_files_of(plan).values())
     folder.check_names(table_names(plan))
+    if config.bulletin:
+        from .writing.bulletins import bulletin_names
+
+        folder.check_names(bulletin_names(config))
     if config.maps and not plan.is_stations:
         folder.check_names(f"{MAPS_NAME}/{name}.png" for name in index_names(config))
 
@@ -163,31 +169,32 @@ def _compute(stages: _Stages, folder: Folder) -> tuple[int, dict[str, list[int]]
         raise
 
 
-def _carry_out(config: Config, folder: Folder, progress: Progress, warnings: list[str]) -> Outcome:
-    with ExitStack() as opened:
-        plan = make_plan(config, folder.unpacked, opened)
-        plan.check_unchanged()
-        _check_folder(plan, folder)
-        with executor_for(plan, progress) as executor:
-            job = make_job(plan, executor.resources, folder)
-            take_room(job, folder)
-            stages = _Stages(job, executor, progress)
-            resumed, cells = _compute(stages, folder)
-            _mark_doubtful_months(job)
-            paths = stages.finish_files(folder, warnings)
-        scores = _present(job, paths, folder, progress)
+def carry_out(plan: Plan, folder: Folder, progress: Progress, warnings: list[str]) -> Outcome:
+    """Make every file of a result, ready to be published."""
+    plan.check_unchanged()
+    _check_folder(plan, folder)
+    with executor_for(plan, progress) as executor:
+        job = make_job(plan, executor.resources, folder)
+        take_room(job, folder)
+        stages = _Stages(job, executor, progress)
+        resumed, cells = _compute(stages, folder)
+        _mark_doubtful_months(job)
+        paths = stages.finish_files(folder, warnings)
+    scores = _present(job, paths, folder, progress)
     settings = folder.drafted(folder.free_name(CONFIG_NAME))
     settings.write_text(plan.config.as_toml(), encoding="utf-8")
-    files = folder.publish((job.files[key].name, path) for key, path in job.placed_files.items())
-    return Outcome(plan, cells, files, resumed, scores)
+    placed = [(job.files[key].name, path) for key, path in job.placed_files.items()]
+    return Outcome(plan, cells, placed, resumed, scores)
 
 
 @contextmanager
-def _small_chunk_cache() -> Iterator[None]:
+def computing(progress: Progress) -> Iterator[None]:
+    """Around a run's work, to keep NetCDF's caches small and to explain a wait for the compiler."""
     before = netCDF4.get_chunk_cache()
     netCDF4.set_chunk_cache(_CHUNK_CACHE_BYTES)
     try:
-        yield
+        with on_first_compile(lambda: progress.say(_COMPILING)):
+            yield
     finally:
         netCDF4.set_chunk_cache(*before)
 
@@ -224,16 +231,14 @@ def run(
     settings = load_config(config, given)
     if settings.format == "zarr":
         zarr_store.check_available()
-    with warnings_at_end() as warnings, ExitStack() as stack:
-        if isinstance(progress, Progress):
-            watcher = progress
-        else:
-            watcher = stack.enter_context(watching()) if progress else Progress()
+    with warnings_at_end() as warnings, progress_for(progress) as watcher:
+        settings = with_downloads(settings, watcher)
         kept = filter(None, (settings.fit, settings.region, settings.provinces))
-        folder = stack.enter_context(
-            claimed_folder(settings.out, settings.scratch, overwrite, kept)
-        )
-        stack.enter_context(_small_chunk_cache())
-        stack.enter_context(on_first_compile(lambda: watcher.say(_COMPILING)))
-        outcome = _carry_out(settings, folder, watcher, warnings)
-    return Result(settings.out, "\n".join(describe_run(outcome)))
+        with claimed_folder(settings.out, settings.scratch, overwrite, kept) as folder:
+            with computing(watcher), ExitStack() as opened:
+                plan = make_plan(settings, folder.unpacked, opened)
+                folder.protect(state.path for state in plan.inputs)
+                folder.protect(filter(None, [settings.discharge_file]))
+                outcome = carry_out(plan, folder, watcher, warnings)
+            files = folder.publish(outcome.placed_files, durably=False)
+    return Result(settings.out, "\n".join([*describe_run(outcome), *describe_files(files)]))

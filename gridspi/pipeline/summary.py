@@ -31,7 +31,8 @@ class Outcome(NamedTuple):
 
     plan: Plan
     cells: dict[str, list[int]]
-    files: list[Path]
+    # The files that were written in place, by the names that they are to get.
+    placed_files: list[tuple[str, Path]]
     resumed_tiles: int
     flood_scores: pd.DataFrame | None
 
@@ -111,7 +112,7 @@ def _describe_floods(scores: pd.DataFrame) -> Iterator[str]:
 
 
 def describe_run(outcome: Outcome) -> Iterator[str]:
-    """The closing summary."""
+    """The input, the fit and how each index fared."""
     plan = outcome.plan
     yield from describe_input(plan.cube)
     fit = f"Fit     baseline {baseline_of(plan.config)}"
@@ -132,7 +133,11 @@ def describe_run(outcome: Outcome) -> Iterator[str]:
     yield "A cell counts under a reason if any of its calendar months has that one.\n"
     if outcome.flood_scores is not None:
         yield from _describe_floods(outcome.flood_scores)
-    pictures = [path for path in outcome.files if path.suffix == ".png"]
-    yield from (f"Wrote   {_shown(path)}" for path in outcome.files if path not in pictures)
+
+
+def describe_files(files: list[Path]) -> Iterator[str]:
+    """What was written."""
+    pictures = [path for path in files if path.suffix == ".png"]
+    yield from (f"Wrote   {_shown(path)}" for path in files if path not in pictures)
     if pictures:
         yield f"Wrote   {_shown(pictures[0].parent)}: {listed(path.name for path in pictures)}"

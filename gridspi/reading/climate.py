@@ -71,7 +71,7 @@ def _calendar(parts: Sequence[StoredVariable], wanted: str | None) -> str:
 def _field(
     role: str, parts: list[StoredVariable], calendar: str, options: ReadOptions
 ) -> Field | None:
-    cadence = cadence_of(parts)
+    cadence = cadence_of(parts, options.continues_months)
     if role in ("tasmin", "tasmax") and cadence < DAILY:
         leave_out(str(parts[0]), f"{cadence_name(cadence)}, and not each day's extreme")
         return None
@@ -136,15 +136,19 @@ def _read(field: Field, months: np.ndarray, checks: bool) -> tuple[Any, dict[str
     if field.is_screened:
         values, lost, odd = record_checks.screened(field, months, checks)
         missing, doubtful = np.union1d(missing, lost), np.union1d(doubtful, odd)
+    false = months[:0]
     if checks and field.role == "pr":
-        doubtful = np.union1d(doubtful, record_checks.false_drought(field))
+        false = record_checks.false_months(field)
+        doubtful = np.union1d(doubtful, false)
         doubtful = np.union1d(doubtful, record_checks.unfinished_month(field))
-    attributes = _how_read(field) | {
-        "missing_months": MONTH.ranges(missing, field.calendar),
-        "doubtful_months": MONTH.ranges(doubtful, field.calendar, every=True),
-        "preliminary_months": MONTH.ranges(record_checks.preliminary_months(field), field.calendar),
-        "checks": "" if checks else "off",
+    flagged = {
+        "doubtful_months": doubtful,
+        "false_months": false,
+        "preliminary_months": record_checks.preliminary_months(field),
     }
+    attributes = _how_read(field) | {"missing_months": MONTH.ranges(missing, field.calendar)}
+    attributes |= {key: MONTH.ranges(x, field.calendar, every=True) for key, x in flagged.items()}
+    attributes["checks"] = "" if checks else "off"
     return values, {key: text for key, text in attributes.items() if text}
 
 

@@ -65,7 +65,10 @@ def fill_gaps(pr: xr.DataArray, *, neighbours: int = 3) -> xr.DataArray:
     values = _filled(rain, lon, lat, int(neighbours))
     left = int(np.isnan(values).sum())
     if left:
-        warn(f"no neighbour could fill {counted(left, 'station month')}, which stay missing")
+        warn(
+            f"no neighbour could fill {counted(left, 'station month')}, which stay missing",
+            about=(),
+        )
     marks = np.isnan(rain) & ~np.isnan(values)
     result = ordered.copy(data=values).assign_coords(filled=(ordered.dims, marks))
     result.attrs["gap_filling"] = f"normal ratio, {neighbours} neighbours"

@@ -65,6 +65,8 @@ class ReadOptions:
     scratch: Path | None = None
     # The bytes that reading tables may take.
     memory: int | None = None
+    # Whether the input continues a monthly record, so that one value alone is a month's.
+    continues_months: bool = False
 
     def __post_init__(self) -> None:
         for option in ("variables", "units"):

@@ -45,7 +45,8 @@ class Folder:
             earlier.sort(key=lambda name: name not in INDICES_NAMES)
             raise InputError(
                 f"{self.out} already holds {listed(earlier, 3)}; "
-                "pass --overwrite to replace the result, or choose another --out"
+                "add months to it with gridspi update, pass --overwrite to replace all of it, or "
+                "choose another --out"
             )
 
     def protect(self, inputs: Iterable[Path]) -> None:
@@ -84,8 +85,11 @@ class Folder:
             self._drafted.append(name)
         return path
 
-    def publish(self, finished: Iterable[tuple[str, Path]] = ()) -> list[Path]:
-        """Replace the earlier result with the drafts, and with the `finished` files by name."""
+    def publish(self, finished: Iterable[tuple[str, Path]], *, durably: bool) -> list[Path]:
+        """Replace the earlier result with the drafts, and with the `finished` files by name.
+
+        `durably` waits until they are on the disk, for data of which there is no other copy.
+        """
         # A long run leaves time to edit the earlier result, or to put a file in the way.
         self._replaced = [name for name in own_files(self.out) if name not in self._kept]
         finished = list(finished)
@@ -96,6 +100,8 @@ class Folder:
         files = {name: signature(name, self.out / name) for name in self._kept}
         files |= {name: signature(name, publishing.draft_of(self.out, name)) for name in written}
         self.drafted(LIST_NAME).write_text(list_text(files), encoding="utf-8")
+        if durably:
+            publishing.flush(self.draft)
         publishing.publish(self.out, self._replaced, self._drafted)
         self.discard()
         return [self.out / name for name in written]

@@ -5,6 +5,7 @@ the moment at which the new result counts. Whoever next opens the folder finishe
 """
 
 import json
+import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -89,7 +90,16 @@ def finish_publishing(folder: Path) -> None:
                 )
             _move(draft_of(folder, name), folder / name)
         journal.unlink()
+        # The work that led to it is of no more use either.
+        shutil.rmtree(folder / UNFINISHED, ignore_errors=True)
     shutil.rmtree(replaced, ignore_errors=True)
+
+
+def flush(drafts: Path) -> None:
+    """Wait until a folder's files would outlast a power cut."""
+    for path in filter(Path.is_file, drafts.rglob("*")):
+        with path.open("r+b") as file:
+            os.fsync(file.fileno())
 
 
 def publish(folder: Path, old: Iterable[str], new: Iterable[str]) -> None:

@@ -163,7 +163,7 @@ def test_a_run_with_no_country_and_a_false_drought(cli):
     assert "In June 2023, 100% of the mapped area" in text
     assert re.search(r"<td>\w+ 202[12] \*</td>", text)
     assert "Iran\u2069 (100%)" in text
-    assert "in era5.nc has only" in text
+    assert "of its normal rain in 2022-09 to 2024-02" in text
     assert "within 1991-01 to 2025-12" in cli("report", "out", "--time", "1980-01", status=2).err
 
 

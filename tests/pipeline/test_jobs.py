@@ -51,13 +51,18 @@ def provide(folder, data):
 
 def test_a_national_run_and_its_monthly_update(job):
     provide("era5", weather.as_era5(CLIMATE.isel(time=slice(-1))))
-    provide("recent", weather.as_era5(CLIMATE.isel(time=slice(-13, None))))
     job("national.sh", "--scales", "12")
+    assert "November 2025" in Path("out/national/bulletin.html").read_text()
+    weather.as_era5(CLIMATE.isel(time=[-1])).to_netcdf("data/era5/december.nc")
     job("monthly-update.sh")
-    (update,) = Path("out").glob("update-*")
-    found = xr.load_dataset(update / "indices.nc").spi_12[-1]
+    found = xr.load_dataset("out/national/indices.nc").spi_12[-1]
     assert_allclose(found, gridspi.spi(CLIMATE.pr, 12, baseline=BASELINE)[-1], atol=1e-6)
-    assert (update / "maps" / "spei_12.png").exists()
+    assert "December 2025" in Path("out/national/bulletin.html").read_text()
+
+
+def test_a_country_set_up_from_its_source(job, cds, boundaries):
+    job("national-from-source.sh", "--scales", "12", "--no-maps")
+    assert "August 2025" in Path("out/national/bulletin.html").read_text()
 
 
 def test_a_global_run_as_one_job(job):

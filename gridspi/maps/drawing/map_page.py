@@ -50,8 +50,7 @@ def _texts(
     subjects = [*dict.fromkeys(layer.about for layer in layers), " · ".join(provenance)]
     subtitle = [line for text in subjects for line in textwrap.wrap(text, letters * 4 // 5)]
     notes = [*dict.fromkeys(note for layer in layers for note in layer.notes)]
-    if region is None or region.code:
-        notes.append(language.say("boundaries_note"))
+    notes += language.boundary_notes(region, canvas.provinces)
     cautions = dict.fromkeys(caution for panel in panels for caution in panel.cautions)
     footnotes = [(line, ALERT) for text in cautions for line in textwrap.wrap(text, letters)]
     footnotes += [(line, FAINT_INK) for line in textwrap.wrap(" ".join(notes), letters)]

@@ -46,7 +46,9 @@ class Job:
 
 def _needs_staging(plan: Plan, name: str) -> bool:
     """Whether reading a tile straight from the files would repeat work for every tile."""
-    field = plan.fields[name]
+    field = plan.fields.get(name)
+    if field is None:
+        return False
     plain = len(field.parts) <= _FEW_FILES and not any(part.is_chunked for part in field.parts)
     return not plan.is_stations and not (plain and field.cadence == MONTHLY)
 

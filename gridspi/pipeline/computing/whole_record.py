@@ -34,7 +34,8 @@ def _extreme_counts(index: xr.DataArray, clip: float) -> list[int]:
 def tile_signs(plan: Plan, rain: np.ndarray, indices: Mapping[str, xr.DataArray]) -> Signs:
     """A tile's share of the evidence, as plain data."""
     signs: Signs = {}
-    if plan.config.checks and not plan.fields["pr"].is_screened:
+    is_screened = "pr" not in plan.fields or plan.fields["pr"].is_screened
+    if plan.config.checks and not is_screened:
         signs["rain"] = [column.tolist() for column in RegionalMonths.of(rain, _CELLS_OF_A_TILE)]
     if plan.config.checks and plan.saved is not None:
         fitted = (name for name in indices if index_named(name) and f"{name}_status" in plan.saved)

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
 from ...choices import WIDEST_CLIP, EventKind
 from ...errors import listed
-from ...periods.years import YearRange, parse_years
+from ...periods.years import YearRange, parse_years, years_text
 
 
 def _as_list(value: Any) -> Any:
@@ -34,6 +34,13 @@ def _as_kinds(value: Any) -> Any:
     return _as_list(value)
 
 
+def _as_languages(value: Any) -> Any:
+    if isinstance(value, bool):
+        return ["en"] if value else []
+    items = value.split(",") if isinstance(value, str) else _as_list(value)
+    return [str(item).strip() for item in items if item != "none"]
+
+
 def _as_latitude(value: Any) -> Any:
     is_number = isinstance(value, str) and re.fullmatch(r"[+-]?\d+\.?\d*", value)
     return float(value) if is_number else value
@@ -44,6 +51,10 @@ def _without_nones(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: "" if name is None else name for key, name in value.items()}
     return value
+
+
+def _years_for_toml(years: YearRange) -> YearRange | str:
+    return years_text(years) if None in years else years
 
 
 def _as_clip(value: Any) -> Any:
@@ -61,9 +72,12 @@ def _known_index(key: str) -> str:
 
 Listed = BeforeValidator(_as_list)
 Text = Annotated[str, BeforeValidator(_as_text)]
-YearSpan = Annotated[YearRange, BeforeValidator(parse_years)]
+YearSpan = Annotated[
+    YearRange, BeforeValidator(parse_years), PlainSerializer(_years_for_toml, when_used="json")
+]
 Codes = Annotated[list[str], BeforeValidator(_as_codes)]
 EventKinds = Annotated[list[EventKind], BeforeValidator(_as_kinds)]
+Languages = Annotated[list[str], BeforeValidator(_as_languages)]
 Latitude = Annotated[float | str | dict[str, float] | None, BeforeValidator(_as_latitude)]
 VariableNames = Annotated[dict[str, str], BeforeValidator(_without_nones)]
 Clip = Annotated[float, BeforeValidator(_as_clip), Field(gt=0)]

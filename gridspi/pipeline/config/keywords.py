@@ -1,4 +1,4 @@
-"""The keywords of `gridspi.run`, for editors. scripts/make_option_tables.py writes this."""
+"""The keywords of `run` and `update`, for editors. scripts/make_option_tables.py writes this."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -7,11 +7,9 @@ from typing import Any, TypedDict
 from ... import choices
 
 
-class RunOptions(TypedDict, total=False):
-    """The config's keys, in the forms that Python may give them."""
+class UpdateOptions(TypedDict, total=False):
+    """The config's keys that an update may change."""
 
-    format_version: int | None
-    out: str | PathLike[str] | None
     variables: Mapping[str, str] | None
     units: Mapping[str, str] | None
     calendar: str | None
@@ -27,6 +25,22 @@ class RunOptions(TypedDict, total=False):
     encoding: str | None
     allow_missing_days: int | None
     checks: bool | None
+    discharge_file: str | PathLike[str] | None
+    bulletin: Sequence[str] | str | None
+    workers: int | None
+    memory: str | None
+    scratch: str | PathLike[str] | None
+    scheduler: str | None
+    cluster: Mapping[str, Any] | None
+
+
+class RunOptions(UpdateOptions, total=False):
+    """The config's keys, in the forms that Python may give them."""
+
+    format_version: int | None
+    out: str | PathLike[str] | None
+    source: choices.ClimateSource | None
+    years: Sequence[int | None] | str | None
     fill_gaps: int | None
     country: str | None
     region: str | PathLike[str] | None
@@ -34,6 +48,7 @@ class RunOptions(TypedDict, total=False):
     bbox: Sequence[float] | str | None
     provinces: str | PathLike[str] | None
     name_field: str | None
+    fetch_provinces: bool | None
     index: Sequence[str] | str | None
     scales: Sequence[int] | int | str | None
     baseline: Sequence[int | None] | str | None
@@ -65,7 +80,6 @@ class RunOptions(TypedDict, total=False):
     fdr: float | None
     compare: Sequence[Sequence[int | None] | str] | str | None
     discharge: str | None
-    discharge_file: str | PathLike[str] | None
     discharge_missing: float | None
     return_periods: Sequence[float] | float | str | None
     maps: bool | None
@@ -74,8 +88,3 @@ class RunOptions(TypedDict, total=False):
     format: choices.StorageFormat | None
     compress: bool | None
     pack: bool | None
-    workers: int | None
-    memory: str | None
-    scratch: str | PathLike[str] | None
-    scheduler: str | None
-    cluster: Mapping[str, Any] | None

@@ -29,7 +29,7 @@ def _explain(fault: Any) -> str:
     if key == "out":
         return "no out was given; pass --out DIR (in Python, out=), or set out in the config"
     if key == "inputs":
-        return "no input was given; pass the files to gridspi run, or set inputs in the config"
+        return "no input was given; pass the files to gridspi run, or name a --source to fetch"
     return f"{key} {fault['input']!r} is not usable: it needs more items"
 
 
@@ -61,6 +61,11 @@ def _input_list(inputs: Any) -> list[Any]:
                 "pass it to open_climate and the index functions"
             )
     return items
+
+
+def input_paths(inputs: Any) -> list[str]:
+    """One input or several, as absolute paths."""
+    return list(_anchored({"inputs": inputs}, Path.cwd())["inputs"])
 
 
 def _anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:

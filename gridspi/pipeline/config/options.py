@@ -13,11 +13,13 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ... import choices
 from ...errors import listed
+from ...file_names import DOWNLOADS_NAME
 from .coercions import (
     Clip,
     Codes,
     EventKinds,
     IndexKeys,
+    Languages,
     Latitude,
     Listed,
     Text,
@@ -30,7 +32,7 @@ REGION_KEYS = ("country", "region", "bbox")
 
 FILES, READING, REGION, INDICES = "Files", "Reading the input", "Region", "Indices"
 CERTAINTY, FINDINGS = "Uncertainty and recovery", "Findings"
-OUTPUT, RESOURCES = "Output", "Resources"
+OUTPUT, BULLETIN, RESOURCES = "Output", "Bulletin", "Resources"
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,12 @@ class Config(BaseModel):
         ..., FILES, "Files, folders or globs.", has_flag=False
     )
     out: Path = _option(..., FILES, "The result's folder.", "DIR")
+    source: choices.ClimateSource | None = _option(
+        None, FILES, "Fetch the input, into its one folder or else into DIR/data."
+    )
+    years: YearSpan | None = _option(
+        None, FILES, "The years to fetch.", "1991-", "from 1981, or the baseline's start"
+    )
 
     variables: VariableNames = _option(
         {}, READING, "A variable's name in the file, as pr=rrr24.", "VAR=NAME", alias="--variable"
@@ -114,6 +122,9 @@ class Config(BaseModel):
         None, REGION, "A file of your own provinces.", otherwise="the country's"
     )
     name_field: str | None = _option(None, REGION, "The field that names them.")
+    fetch_provinces: bool = _option(
+        False, REGION, "Fetch the country's current provinces from geoBoundaries."
+    )
 
     index: IndexKeys | None = _option(
         None,
@@ -199,6 +210,14 @@ class Config(BaseModel):
     compress: bool = _option(False, OUTPUT, "Compress the indices and the climate with zlib.")
     pack: bool = _option(False, OUTPUT, "Store the indices as int16 thousandths.")
 
+    bulletin: Languages | None = _option(
+        None,
+        BULLETIN,
+        "Write it in these languages, or 'none'.",
+        "en,fa",
+        "en in an update or with a source",
+    )
+
     workers: _Count | None = _option(None, RESOURCES, "Threads.", otherwise="the cores allowed")
     memory: Text | None = _option(None, RESOURCES, "A bound on memory.", "4GB", "the job's limit")
     scratch: Path | None = _option(
@@ -208,6 +227,13 @@ class Config(BaseModel):
     cluster: dict[str, Any] | None = _option(
         None, RESOURCES, "A table of dask-jobqueue's settings, to start one.", has_flag=False
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _place_downloads(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        if settings.get("source") and not settings.get("inputs"):
+            return settings | {"inputs": [str(Path(str(settings.get("out")), DOWNLOADS_NAME))]}
+        return settings
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -221,7 +247,13 @@ class Config(BaseModel):
                 "uncertainty and goodness_of_fit need the baseline's own years; "
                 "run on the whole record, without --fit"
             )
-        if self.bbox and not _is_box(*self.bbox):
+        if self.source and not regions:
+            raise ValueError("a source is fetched for a region; pass --country, --region or --bbox")
+        if self.source and len(self.inputs) > 1:
+            raise ValueError("with a source, the input is the one folder that it is fetched into")
+        if self.fetch_provinces and not self.country:
+            raise ValueError("provinces are fetched for a country; pass --country")
+        if self.bbox and not is_box(*self.bbox):
             raise ValueError(f"bbox {self.bbox} is no box; give west,south,east,north in degrees")
         return self
 
@@ -230,7 +262,8 @@ class Config(BaseModel):
         return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True))
 
 
-def _is_box(west: float, south: float, east: float, north: float) -> bool:
+def is_box(west: float, south: float, east: float, north: float) -> bool:
+    """Whether these degrees are the sides of a box."""
     return -90 <= south < north <= 90 and max(abs(west), abs(east)) <= 360 and west != east
 
 
@@ -245,6 +278,8 @@ def keys_in(*sections: str) -> list[str]:
 
 
 # These say where and how a run is carried out, and never change its numbers.
-OPERATIONAL_KEYS = {"out", *keys_in(OUTPUT, RESOURCES)} - {"scheme"}
+OPERATIONAL_KEYS = {"out", *keys_in(OUTPUT, BULLETIN, RESOURCES)} - {"scheme"}
 # The keywords of `open_climate`.
 READING_KEYS = [key for key in keys_in(READING) if key != "fill_gaps"]
+# Those of `update`.
+UPDATE_KEYS = [*READING_KEYS, "discharge_file", *keys_in(BULLETIN, RESOURCES)]

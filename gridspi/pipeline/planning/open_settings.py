@@ -143,7 +143,7 @@ def _indices(config: Config, cube: xr.Dataset) -> dict[str, Any]:
 
 
 def _baseline(config: Config, cube: xr.Dataset, usable: np.ndarray) -> Baseline:
-    axis = TimeAxis.of(cube)
+    axis = TimeAxis.of(cube.pr)
     years = Baseline.within(axis, config.baseline)
     months = int(years.holds(usable, axis.step).sum())
     if months < FEWEST_TOTALS * (axis.step.slots if config.seasonal else 1):
@@ -162,7 +162,8 @@ def _warn_of_short_input(config: Config, months: int) -> None:
     if longest > months:
         warn(
             f"the input has {counted(months, 'month')}, and a {longest}-month window needs "
-            "them all, so the longer scales are missing; pass the earlier months too"
+            "them all, so the longer scales are missing; pass the earlier months too",
+            about=(),
         )
 
 

@@ -6,18 +6,20 @@ import math
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ... import __version__
 from ...analysis.areas import covering
-from ...errors import InputError, listed
+from ...errors import InputError, listed, warn
 from ...geography.coordinates import is_stations
 from ...geography.overlaps import Overlaps
 from ...geography.regions import Region, chosen_region, cut_to, provinces_of
 from ...indices.arrays.cell_matching import on_cells_of
 from ...kernels.jit import DIGEST
+from ...periods.axis import TimeAxis
 from ...reading.climate import read_climate
 from ...reading.files.containers import closing_inputs
 from ...reading.files.file_states import FileState
@@ -32,6 +34,21 @@ from ..computing.tile_indices import compute_products
 from ..config.options import OPERATIONAL_KEYS, READING_KEYS, Config
 from ..writing.flood_scores import observed_floods
 from .open_settings import needed_variables, resolved, under_fit
+
+_DOUBTFUL = "doubtful_months"
+
+
+class RunInput(NamedTuple):
+    """A lazy climate, and where it comes from. An update's lies in one plain file of ours."""
+
+    cube: xr.Dataset
+    # Those that its variables read, if they come from the user's files.
+    fields: dict[str, Field]
+    whole_months: np.ndarray
+    states: list[FileState]
+    region: Region | None
+    # In place of those that the config names.
+    provinces: list[Region] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +162,7 @@ def _matched_fit(saved: xr.Dataset, cube: xr.Dataset, path: Path | None) -> xr.D
 
 def _provinces(config: Config, region: Region | None) -> list[Region]:
     """The user's, or the polygons of a region that has several, or a country's own."""
-    if not (config.provinces or config.region or config.areas or config.maps):
+    if not (config.provinces or config.region or config.areas or config.maps or config.bulletin):
         return []
     provinces = provinces_of(region, config.provinces or config.region, config.name_field)
     return provinces if config.provinces or len(provinces) > 1 else []
@@ -169,26 +186,56 @@ def prepared_cube(
     return (cube, None) if region is None else cut_to(cube, region)
 
 
+def _repeat_doubts_of_fit(saved: xr.Dataset, cube: xr.Dataset) -> None:
+    """A few months can't show what was plain in the whole record that the fit was made from."""
+    axis, rain = TimeAxis.of(cube), cube.pr.attrs
+    doubtful = np.intersect1d(axis.step.periods_in(saved.attrs.get(_DOUBTFUL, "")), axis.periods)
+    doubtful = np.setdiff1d(doubtful, axis.step.periods_in(rain.get(_DOUBTFUL, "")))
+    if len(doubtful):
+        months = axis.step.ranges(doubtful, axis.calendar, every=True)
+        warn(
+            f"the run that made the fit doubted its data for {months}; unless that has been put "
+            "right, it may show a false drought or wet spell",
+            about=doubtful,
+        )
+        rain[_DOUBTFUL] = ", ".join(filter(None, [rain.get(_DOUBTFUL), months]))
+
+
+def region_of(config: Config) -> Region | None:
+    """The one that a config chooses."""
+    region = chosen_region(config.country, config.region, config.bbox)
+    if region is not None and config.region and config.region_name:
+        return region._replace(name=config.region_name)
+    return region
+
+
 def make_plan(config: Config, scratch: Path, opened: ExitStack) -> Plan:
     """Read the inputs' headers, and settle and check the config against them.
 
     Archives are unpacked into `scratch`, and the files stay open until `opened` is closed.
     """
     opened.enter_context(closing_inputs())
-    others = _other_sources(config)
     saved = None if config.fit is None else opened.enter_context(open_stored(config.fit))
     config = config if saved is None else under_fit(config, saved)
-    region = chosen_region(config.country, config.region, config.bbox)
-    if region is not None and config.region and config.region_name:
-        region = region._replace(name=config.region_name)
-    reading = reading_options(config, scratch)
-    cube, fields, _, inputs = read_climate(config.inputs, reading)
+    region = region_of(config)
+    cube, fields, _, inputs = read_climate(config.inputs, reading_options(config, scratch))
     if "pr" not in cube:
         raise InputError(
             f"every index needs precipitation, and the input has only {listed(cube.data_vars)}; "
             f"add its file, or name it with {variable_options('pr')}"
         )
-    config = resolved(config, cube, fields["pr"].whole_months())
+    if saved is not None and config.checks:
+        _repeat_doubts_of_fit(saved, cube)
+    run_input = RunInput(cube, fields, fields["pr"].whole_months(), inputs, region)
+    return plan_of(config, run_input, scratch, opened)
+
+
+def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStack) -> Plan:
+    """Like `make_plan`, for a climate that has been opened."""
+    cube, fields, whole_months, inputs, region, provinces = run_input
+    others = _other_sources(config)
+    saved = None if config.fit is None else opened.enter_context(open_stored(config.fit))
+    config = resolved(config, cube, whole_months)
     cube, inside = prepared_cube(cube[needed_variables(config)], config, region)
     if is_stations(cube):
         cube = cube.load()
@@ -201,8 +248,8 @@ def make_plan(config: Config, scratch: Path, opened: ExitStack) -> Plan:
         )
     check_memory(config, _rows_of(cube, saved))
     template = _template(cube, config, saved)
-    floods = observed_floods(config, reading, cube.pr)
-    provinces = _provinces(config, region)
+    floods = observed_floods(config, reading_options(config, scratch), cube.pr)
+    provinces = _provinces(config, region) if provinces is None else provinces
     areas = [*filter(None, [region]), *provinces]
     if config.areas and not areas:
         raise InputError("areas need a region; pass --country, --region, --bbox or --provinces")

@@ -1,27 +1,9 @@
 """The user's own polygons, copied so that a result needs no file outside its folder."""
 
-import json
-from collections.abc import Sequence
-from pathlib import Path
-
-import shapely
-
 from ...file_names import PROVINCES_NAME, REGION_NAME
-from ...geography.regions import Region
+from ...geography.polygon_files import outlines_text
 from ...results.output_folder import Folder
 from ..planning.plan import Plan
-
-
-def _write_outlines(regions: Sequence[Region], path: Path) -> None:
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"name": region.name},
-            "geometry": shapely.geometry.mapping(region.shape),
-        }
-        for region in regions
-    ]
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
 def keep_outlines(plan: Plan, folder: Folder) -> None:
@@ -33,4 +15,4 @@ def keep_outlines(plan: Plan, folder: Folder) -> None:
     }
     for name, regions in outlines.items():
         if regions:
-            _write_outlines(regions, folder.drafted(folder.free_name(name)))
+            folder.drafted(folder.free_name(name)).write_text(outlines_text(regions))

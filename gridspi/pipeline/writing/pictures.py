@@ -33,7 +33,7 @@ Picture = tuple[str, Callable[[], Figure | None]]
 def _map(atlas: Atlas, name: str, when: str | None) -> Figure | None:
     panel = atlas.panel(name, when)
     if panel is None:
-        warn(f"{name} has no value in any month, so it has no map")
+        warn(f"{name} has no value in any month, so it has no map", about=())
         return None
     return map_page([panel], atlas.canvas, atlas.provenance, atlas.language)
 

@@ -6,10 +6,12 @@ from typing import Any
 from ... import __version__, file_list
 from ...file_names import FIT, TITLES
 from ...indices.fitting import fit_format
+from ...periods.axis import TimeAxis
+from ...results.doubts import doubt_attributes
 from ..planning.open_settings import baseline_of, index_names
 from ..planning.plan import Plan
 
-_FLAGGED_MONTHS = ("preliminary_months", "doubtful_months")
+FLAGGED_MONTHS = ("preliminary_months", "doubtful_months", "false_months", "updated_months")
 _DECISIONS = ("source_", "conversion", "reading_notes", "missing_months", "gap_filling")
 
 
@@ -27,7 +29,7 @@ def attributes_of(key: str, plan: Plan, warnings: list[str]) -> dict[str, Any]:
         "format_version": (fit_format if key == FIT else file_list).FORMAT_VERSION,
         "baseline": str(baseline_of(plan.config)),
         "gridspi_config": plan.config.as_toml(),
-        "warnings": "\n".join(warnings),
+        **doubt_attributes(warnings, TimeAxis.of(plan.cube)),
     }
     if plan.region is not None and not plan.region.is_box:
         attributes["region"] = plan.region.name
@@ -36,7 +38,7 @@ def attributes_of(key: str, plan: Plan, warnings: list[str]) -> dict[str, Any]:
     for name, array in plan.cube.items():
         decisions = (f"{x}: {text}" for x, text in array.attrs.items() if x.startswith(_DECISIONS))
         attributes[f"input_{name}"] = "; ".join(decisions)
-    attributes |= {flag: plan.cube.pr.attrs.get(flag) for flag in _FLAGGED_MONTHS}
+    attributes |= {flag: plan.cube.pr.attrs.get(flag) for flag in FLAGGED_MONTHS}
     if key == FIT:
         attributes["fitted"] = " ".join(index_names(plan.config))
     return {name: value for name, value in attributes.items() if value}

@@ -44,6 +44,8 @@ PROVIDERS = (
     Provider("NASA IMERG", r"imerg"),
     Provider("Daymet", r"daymet"),
     Provider("NCEP", r"ncep"),
+    # Version 3 is wetter than version 2, so the two must not be joined.
+    Provider("CHIRPS v3", r"chirps[-_ ]?v(ersion )?3", image_variable=("precip", "mm")),
     Provider("CHIRPS", r"chirps", image_variable=("precip", "mm")),
     Provider("GPCC", r"gpcc"),
     Provider("E-OBS", r"e-obs"),

@@ -12,6 +12,7 @@ from ...periods import calendars
 from ...periods.step import MONTH
 from ..stored.lengths import MONTHLY
 from ..totals.field import Field
+from .false_drought import false_drought
 from .odd_months import Oddity, RegionalMonths, odd_months
 
 CHECK_IT = "check it, and if it is right, pass --no-checks (checks=False)"
@@ -19,9 +20,6 @@ CHECK_IT = "check it, and if it is right, pass --no-checks (checks=False)"
 _SAMPLED_STEPS = 12
 _MOST_ALLOWED_DAYS, _FEW_MONTHS = 27, 3
 
-# ERA5-Land's monthly accumulations were published far too low for these months.
-_FAULTY_MONTHS = np.arange(MONTH.parse("2022-09"), MONTH.parse("2024-02") + 1)
-_NORMAL_YEARS = 8
 _NO_MONTHS = np.array([], np.int64)
 
 
@@ -42,7 +40,8 @@ def check_twins(field: Field) -> None:
 
 def warn_of(oddity: Oddity, what: object, calendar: str, remedy: str) -> None:
     """Say what is odd about a variable."""
-    warn(f"{what} {oddity.problem.format(MONTH.ranges(oddity.months, calendar))}; {remedy}")
+    problem = oddity.problem.format(MONTH.ranges(oddity.months, calendar))
+    warn(f"{what} {problem}; {remedy}", about=oddity.months)
 
 
 def _warn_of_blank_days(field: Field, months: np.ndarray, values: np.ndarray) -> None:
@@ -110,11 +109,12 @@ def missing_months(field: Field, months: np.ndarray) -> np.ndarray:
             f"{MONTH.ranges(partial, field.calendar)} "
             f"({MONTH.label(partial[0], field.calendar)} has {first['days'].sum():.4g} "
             f"of {length}), taken as missing; --allow-missing-days (allow_missing_days=) accepts "
-            "a few"
+            "a few",
+            about=partial,
         )
     if len(absent):
         ranges = MONTH.ranges(absent, field.calendar)
-        warn(f"{part} lacks {counted(len(absent), 'month')} ({ranges}), taken as missing")
+        warn(f"{part} lacks {counted(len(absent), 'month')} ({ranges}), taken as missing", absent)
     return np.setdiff1d(months, whole)
 
 
@@ -132,30 +132,14 @@ def preliminary_months(field: Field) -> np.ndarray:
     return np.union1d(months, doubled["month"][bisect.bisect(doubled, False, key=is_blank) :])
 
 
-def false_drought(field: Field) -> np.ndarray:
+def false_months(field: Field) -> np.ndarray:
     """The months of ERA5-Land's false drought, with a warning, if the record shows it."""
     part = field.parts[0]
     if field.cadence != MONTHLY or not part.provider.ecmwf:
         return _NO_MONTHS
-    whole = field.whole_months()
-    suspect = np.intersect1d(whole, _FAULTY_MONTHS)
-    others = np.setdiff1d(whole, _FAULTY_MONTHS)[-MONTH.slots * _NORMAL_YEARS :]
-    if len(suspect) < 4 or len(others) < 24:
-        return _NO_MONTHS
-    months = np.union1d(suspect, others)
-    rain = np.nan_to_num(field.read(months, part.sample_cells(len(months))))
-    totals = rain.reshape(len(months), -1).sum(axis=1, dtype=float)
-    is_suspect = np.isin(months, suspect)
-    like = (MONTH.slot_of(months) == MONTH.slot_of(suspect[:, None])) & ~is_suspect
-    normals = like @ totals / np.maximum(like.sum(axis=1), 1)
-    found, rainy = totals[is_suspect], normals > 0.2 * normals.mean()
-    # A true drought has its ordinary months, and the fault spares almost none.
-    if found.sum() >= 0.65 * normals.sum() or np.mean(found[rainy] < 0.8 * normals[rainy]) < 0.8:
-        return _NO_MONTHS
-    ranges = MONTH.ranges(suspect, field.calendar)
-    warn(
-        f"{part} has only {found.sum() / normals.sum():.0%} of its normal rain in {ranges}. Some "
-        "ERA5-Land monthly downloads are far too low in those months, and show a false drought in "
-        "every window that reaches them; download them again, or use the hourly data"
-    )
-    return suspect
+
+    def totals_in(months: np.ndarray) -> np.ndarray:
+        rain = np.nan_to_num(field.read(months, part.sample_cells(len(months))))
+        return np.asarray(rain.reshape(len(months), -1).sum(axis=1, dtype=float))
+
+    return false_drought(field.whole_months(), totals_in)

@@ -75,7 +75,7 @@ def _from_bounds(part: StoredVariable) -> float | None:
     return 1.0 if 0.74 < length < 1 else _fraction_of_day(length, part)
 
 
-def cadence_of(parts: Sequence[StoredVariable]) -> float:
+def cadence_of(parts: Sequence[StoredVariable], lone_step_is_month: bool = False) -> float:
     """The length of a step in days, or MONTHLY."""
     first = parts[0]
     for part in parts:
@@ -98,7 +98,7 @@ def cadence_of(parts: Sequence[StoredVariable]) -> float:
         raise InputError(
             f"{first} is annual, and a year cannot be cut into months; pass monthly values"
         )
-    if step is None and not re.search(SAYS_MONTHLY, first.marks):
+    if step is None and not (lone_step_is_month or re.search(SAYS_MONTHLY, first.marks)):
         month = MONTH.label(calendars.months_of(pooled, first.stamps.calendar)[0])
         raise InputError(
             f"{first} has one time step ({month}) and no time bounds, so it could be a "

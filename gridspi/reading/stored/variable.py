@@ -23,6 +23,8 @@ from .time_stamps import TimeStamps, read_stamps
 Cells = Sequence[np.ndarray]
 
 _EXPERIMENT, _PRELIMINARY = "expver", 5
+# A coordinate along time that is 1 where a step may still be revised, as fetched files have.
+PRELIMINARY_FLAG = "preliminary"
 SAMPLE_VALUES, _FEWEST_SAMPLED_CELLS = 2**18, 25
 _DEFAULT_FILLS = {"i2": -32767, "u2": 65535, "i4": -2147483647}
 _RANGE_ATTRIBUTES = ("valid_range", "valid_min", "valid_max")
@@ -244,6 +246,11 @@ def marks_of(label: str, *attributes: Mapping[Any, Any]) -> str:
     return " ".join(pairs).replace("\n", " ").lower()
 
 
+def is_preliminary_version(expver: np.ndarray) -> np.ndarray:
+    """Which of ERA5's flat versions, as text or as numbers, are ERA5T's."""
+    return np.isin(np.char.lstrip(expver.astype(str).ravel(), "0"), ("5", "5.0"))
+
+
 def _split_experiments(part: StoredVariable, versions: np.ndarray) -> list[StoredVariable]:
     """The final and the preliminary side of ERA5's `expver` dimension, each blank in turn."""
     parts = []
@@ -266,9 +273,10 @@ def stored_variables_of(
     provider = provider_of(marks, space.spacing, is_reanalysis_depth(name, variable.attrs))
     versions = np.ones(1)
     if _EXPERIMENT in dataset.variables:
-        texts = np.char.lstrip(dataset[_EXPERIMENT].values.astype(str).ravel(), "0")
-        versions = np.where(np.isin(texts, ("5", "5.0")), _PRELIMINARY, 1)
+        versions = np.where(is_preliminary_version(dataset[_EXPERIMENT].values), _PRELIMINARY, 1)
     flags = np.zeros(len(stamps.days), bool)
+    if PRELIMINARY_FLAG in dataset.coords and dataset[PRELIMINARY_FLAG].size == flags.size:
+        flags |= dataset[PRELIMINARY_FLAG].values.ravel() == 1
     part = StoredVariable(label, name, variable, stamps, space, provider, marks, flags)
     operations = operations_in(str(dataset.attrs.get("history", "")), name)
     part = replace(part, operations=operations, missing=options.missing_numbers)

@@ -1,0 +1,15 @@
+"""Telling which month a saved bulletin is about."""
+
+import re
+from pathlib import Path
+
+
+def month_mark(label: str) -> str:
+    """What a bulletin has among its keywords."""
+    return f"gridspi-bulletin-{label}"
+
+
+def month_of_bulletin(path: Path) -> str | None:
+    """The label in its `month_mark`. Those of format 1 have none."""
+    match = re.search(month_mark(r"(\d[\d/-]+\d)").encode(), path.read_bytes())
+    return match[1].decode() if match else None

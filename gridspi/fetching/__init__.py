@@ -1,0 +1,1 @@
+"""Providers' services to files on disk. No other room uses the network."""

@@ -1,0 +1,191 @@
+"""The monthly means of ERA5 and ERA5-Land."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from ..periods.calendars import STANDARD, month_ordinal, year_and_month
+from ..periods.step import MONTH
+from ..reading.files.discovery import find_files
+from ..reading.screening.false_drought import FAULTY_MONTHS
+from ..reading.stored.variable import is_preliminary_version
+from ..results.stored_run import open_stored
+from .cds import CdsDataset, RefusalError, Request
+from .orders import REVISED_MONTHS, Order, last_whole_month
+from .year_files import YearFiles, with_months
+
+_MEANS = "monthly_averaged_reanalysis"
+# ERA5-Land accumulates from midnight, so the mean at 00:00 is that of the whole day.
+_MEANS_BY_HOUR = f"{_MEANS}_by_hour_of_day"
+_RAIN = "tp"
+_VARIABLES = {_RAIN: "total_precipitation", "t2m": "2m_temperature"}
+_ATTRIBUTES = {
+    _RAIN: {"long_name": "Total precipitation", "units": "m", "GRIB_stepType": "avgad"},
+    "t2m": {"long_name": "2 metre temperature", "units": "K"},
+}
+
+
+class Reanalysis(NamedTuple):
+    """`faulty_months` are those whose monthly mean rain is false."""
+
+    key: str
+    title: str
+    dataset: str
+    spacing: float
+    first_year: int
+    faulty_months: np.ndarray
+
+
+ERA5 = Reanalysis(
+    "era5", "ERA5", "reanalysis-era5-single-levels-monthly-means", 0.25, 1940, FAULTY_MONTHS[:0]
+)
+ERA5_LAND = Reanalysis(
+    "era5-land", "ERA5-Land", "reanalysis-era5-land-monthly-means", 0.1, 1950, FAULTY_MONTHS
+)
+
+
+def _months_of(request: Request) -> np.ndarray:
+    years, months = (np.array(request[key], int) for key in ("year", "month"))
+    return np.ravel(month_ordinal(years[:, None], months))
+
+
+def _requests_for(months: np.ndarray, base: Request) -> Iterator[Request]:
+    """A request is every one of its months in every one of its years, so odd years go alone."""
+    years, numbers = year_and_month(months)
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for year in np.unique(years):
+        alike.setdefault(tuple(f"{n:02d}" for n in numbers[years == year]), []).append(str(year))
+    for own_months, own_years in alike.items():
+        yield base | {"year": own_years, "month": list(own_months)}
+
+
+def _halves(request: Request) -> list[Request]:
+    key = "year" if len(request["year"]) > 1 else "month"
+    middle = len(request[key]) // 2
+    return [request | {key: half} for half in (request[key][:middle], request[key][middle:])]
+
+
+class _Fetch:
+    def __init__(self, reanalysis: Reanalysis, order: Order) -> None:
+        self.reanalysis, self.order = reanalysis, order
+        west, south, east, north = box = order.box_on_grid(reanalysis.spacing)
+        self.area = [north, west, south, east]
+        self.files = YearFiles(order.out, reanalysis.key, box)
+        self.scratch = order.out / ".gridspi-download"
+        self.service = CdsDataset(reanalysis.dataset, order.out / ".gridspi-job.json", order.say)
+
+    def _requests(self, months: np.ndarray, product: str, names: list[str]) -> Iterator[Request]:
+        base = {
+            "product_type": [product],
+            "variable": [_VARIABLES[name] for name in names],
+            "time": ["00:00"],
+            "area": self.area,
+            "data_format": "netcdf",
+            "download_format": "unarchived",
+        }
+        return _requests_for(months, base)
+
+    def _variable(self, member: xr.Dataset, name: str, request: Request) -> xr.Dataset:
+        """In monthly means' own terms, whichever product it is from."""
+        array = member[name].transpose("valid_time", "latitude", "longitude")
+        months = MONTH.of_dates(array.valid_time.values)
+        is_asked = np.isin(months, _months_of(request)).all() and len(set(months)) == len(months)
+        if not is_asked or array.attrs.get("units") != _ATTRIBUTES[name]["units"]:
+            raise OSError(
+                f"the Climate Data Store has sent {name} for {MONTH.ranges(months, STANDARD)} in "
+                f"{array.attrs.get('units')!r}, which is not what was asked for"
+            )
+        versions = np.broadcast_to(
+            member["expver"].values if "expver" in member else 1, len(months)
+        )
+        places = {
+            dim: (dim, array[dim].values.round(4), array[dim].attrs) for dim in array.dims[1:]
+        }
+        values = (("time", *places), array.values, _ATTRIBUTES[name])
+        header = {"source": self.reanalysis.title, "frequency": "mon"}
+        data = with_months(
+            xr.Dataset({name: values}, places, header), months, is_preliminary_version(versions)
+        )
+        if name == _RAIN and request["product_type"] == [_MEANS]:
+            return data.isel(time=~np.isin(months, self.reanalysis.faulty_months))
+        return data
+
+    def _store(self, download: Path, request: Request) -> None:
+        """A download is one NetCDF file, or a ZIP of one for each kind of variable."""
+        with ExitStack() as opened:
+            files = find_files(download, self.scratch)
+            members = [opened.enter_context(open_stored(file.path)) for file in files]
+            for name in (
+                name for name, asked in _VARIABLES.items() if asked in request["variable"]
+            ):
+                member = next((member for member in members if name in member), None)
+                if member is None or "valid_time" not in member[name].dims:
+                    raise OSError(f"the Climate Data Store has sent no months of {name}")
+                data = self._variable(member, name, request)
+                if data.sizes["time"]:
+                    self.files.store(data)
+
+    def _get(self, request: Request) -> None:
+        months = MONTH.ranges(_months_of(request), STANDARD)
+        self.order.say(f"asking for {self.reanalysis.title}, {months}")
+        download = self.scratch / "download"
+        self.scratch.mkdir(exist_ok=True)
+        try:
+            self.service.retrieve(request, download)
+            self.service.forget_job()
+            self._store(download, request)
+        except InputError as error:
+            raise OSError(f"the download of {months} could not be stored ({error})") from error
+        finally:
+            shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def get(self, request: Request) -> None:
+        """In as many pieces as the service's limit needs."""
+        months = _months_of(request)
+        try:
+            if len(months) == 1 or self.service.is_affordable(request):
+                self._get(request)
+                return
+        except RefusalError as refusal:
+            # The catalogue may list a month a little before it is out.
+            if refusal.is_too_early and len(request["year"]) == 1:
+                if len(months) > 1:
+                    self.get(request | {"month": request["month"][:-1]})
+                return
+            if not refusal.is_too_costly or len(months) == 1:
+                raise
+        for half in _halves(request):
+            self.get(half)
+
+    def all_that_is_lacking(self) -> list[Path]:
+        """Fetch it, and return the files of the order's years."""
+        reanalysis, files = self.reanalysis, self.files
+        last = min(self.service.last_month() or last_whole_month(), last_whole_month())
+        months = self.order.months(reanalysis.title, reanalysis.first_year, last)
+        wanted = months[months > last - REVISED_MONTHS]
+        queued = self.service.queued_request
+        if queued and queued["area"] == self.area:
+            self._get(queued)
+        lacking = {name: files.lacking(name, months) for name in _VARIABLES}
+        by_hour = np.intersect1d(lacking[_RAIN], reanalysis.faulty_months)
+        lacking[_RAIN] = np.setdiff1d(lacking[_RAIN], by_hour)
+        wanted = np.unique(np.concatenate([wanted, *lacking.values()]))
+        for request in (
+            *self._requests(wanted, _MEANS, list(_VARIABLES)),
+            *self._requests(by_hour, _MEANS_BY_HOUR, [_RAIN]),
+        ):
+            self.get(request)
+        return files.paths(months)
+
+
+def fetch_reanalysis(reanalysis: Reanalysis, order: Order) -> list[Path]:
+    """Rain and temperature."""
+    fetch = _Fetch(reanalysis, order)
+    with fetch.service.explaining():
+        return fetch.all_that_is_lacking()

@@ -1,0 +1,1 @@
+"""Adding months to a finished run: merging them into its climate, and computing again."""
