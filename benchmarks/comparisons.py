@@ -92,7 +92,8 @@ COMPARISONS = [
     Comparison(
         "Mann-Kendall",
         "pymannkendall",
-        lambda data: gridspi.trend(data.spi).to_dataarray(),
+        # Over all lags, which is the test as published.
+        lambda data: gridspi.trend(data.spi, lags=len(data.time) - 1).to_dataarray(),
         lambda data: peers.pymannkendall_trend(data.spi.values),
         (528, 40, 80),
     ),
