@@ -32,12 +32,17 @@ def spare_name(name: str) -> str:
     return f"gridspi-{name}"
 
 
-def bulletin_name(language: str) -> str:
+def logo_name(kind: str) -> str:
+    """The copy of a service's logo."""
+    return f"run_logo.{kind}"
+
+
+def bulletin_name(language: str, suffix: str = ".html") -> str:
     """The bulletin's file in a run's folder."""
-    return "bulletin.html" if language == "en" else f"bulletin-{language}.html"
+    return f"bulletin{suffix}" if language == "en" else f"bulletin-{language}{suffix}"
 
 
 def bulletin_language(name: str) -> str | None:
     """The inverse of `bulletin_name`, or None for another file."""
-    match = re.fullmatch(r"bulletin(?:-([\w-]+))?\.html", name)
+    match = re.fullmatch(r"bulletin(?:-([\w-]+))?\.(html|pdf)", name)
     return (match[1] or "en") if match else None

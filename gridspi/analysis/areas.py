@@ -37,6 +37,16 @@ def covering(data: xr.DataArray | xr.Dataset, regions: Sequence[Region]) -> Over
     return covered
 
 
+def covering_of_run(
+    data: xr.DataArray | xr.Dataset, region: Region | None, provinces: Sequence[Region]
+) -> Overlaps:
+    """`covering` for a run's whole region and then its provinces. Far territories may not count."""
+    whole = (
+        [] if region is None else [region.within_reach_of(Footprint.of(data, "area statistics"))]
+    )
+    return covering(data, [*whole, *provinces])
+
+
 def _slabs(variable: xr.Variable, dim: str) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     """A first position, cells and their values: by dask's chunks, or else a few maps at a time."""
     size = variable.sizes[dim]

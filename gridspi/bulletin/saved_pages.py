@@ -1,12 +1,15 @@
-"""Telling which month a saved bulletin is about."""
+"""Telling a saved bulletin, and which month it is about."""
 
 import re
 from pathlib import Path
 
+# Among the keywords of each, since format 2.
+MARK = "gridspi-bulletin-"
+
 
 def month_mark(label: str) -> str:
     """What a bulletin has among its keywords."""
-    return f"gridspi-bulletin-{label}"
+    return MARK + label
 
 
 def month_of_bulletin(path: Path) -> str | None:

@@ -27,7 +27,8 @@ Inputs = Annotated[
 ResultFolder = Annotated[Path, typer.Argument(help="A run's folder.", metavar="DIR")]
 ConfigFile = Annotated[Path | None, typer.Option(help="A TOML file; flags override it.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing result.")]
-Language = Annotated[str, typer.Option(help="en or fa.")]
+Language = Annotated[str, typer.Option(help="en, es, fr, ar, fa, or a language's file.")]
+_MASTHEAD_KEYS = ("agency", "logo", "contact", "credit", "issued", "comment")
 
 
 def _print_version(wanted: bool) -> None:
@@ -138,7 +139,12 @@ def floods(
 @with_flags("scheme", "country", "region", "provinces", shows_defaults=False)
 def draw_map(
     indices: Annotated[Path, typer.Argument(help="A run's folder, or its indices.nc.")],
-    var: Annotated[str, typer.Option(help="Any variable, such as spei_12; several make panels.")],
+    var: Annotated[
+        str,
+        typer.Option(
+            help="Any variable, such as spei_12, or pr_3, pr_percent_3 or tas_anomaly_3; several make panels."
+        ),
+    ],
     out: Annotated[Path, typer.Option(help="A .png, .svg, .pdf or .tif file.")],
     time: Annotated[str | None, typer.Option(help="Months, as 2005-09 (the latest).")] = None,
     classes: Annotated[bool, typer.Option("--classes", help="A GeoTIFF of classes.")] = False,
@@ -152,16 +158,30 @@ def draw_map(
 
 
 @app.command()
-@with_flags("scheme", "provinces", "name_field", shows_defaults=False)
+@with_flags("scheme", "provinces", "name_field", *_MASTHEAD_KEYS, shows_defaults=False)
 def report(
     folder: ResultFolder,
     time: Annotated[str | None, typer.Option(help="A month, as 2005-09 (the latest).")] = None,
     language: Language = "en",
-    var: Annotated[str | None, typer.Option(help="The index that it speaks of (spi_12).")] = None,
-    out: Annotated[Path | None, typer.Option(help="The file (DIR/bulletin.html).")] = None,
+    var: Annotated[
+        str | None,
+        typer.Option("--var", "--lead-index", help="The index that it leads with (spi_12)."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="An .html or .pdf file (DIR/bulletin.html).")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(help="A TOML file with the bulletin's keys.")
+    ] = None,
     **flags: Any,
 ) -> None:
-    """Write the drought bulletin: one HTML file that needs no network."""
+    """Write the drought bulletin: one HTML file that needs no network, or a PDF."""
+    from ..pipeline.config.loading import load_config
+
+    if config is not None:
+        settings = load_config(config, {"inputs": ".", "out": "."})
+        flags = {key: getattr(settings, key) for key in _MASTHEAD_KEYS} | given(flags)
+        var = var or settings.lead_index
     with _working():
         path = gridspi.report(folder, time=time, language=language, out=out, var=var, **flags)
         show(f"Wrote   {path}")

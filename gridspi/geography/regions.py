@@ -13,6 +13,7 @@ from ..errors import InputError, warn
 from . import borders
 from .footprints import Footprint, around, bounds_text, centre_of, wrapped
 from .polygon_files import given_outlines, read_outlines
+from .territories import without_far_territories
 
 Box = tuple[float, float, float, float]
 
@@ -39,6 +40,11 @@ class Region(NamedTuple):
     def centre(self) -> float:
         """The longitude of its middle."""
         return float(self.shape.bounds[0] + self.shape.bounds[2]) / 2
+
+    def within_reach_of(self, footprint: Footprint) -> "Region":
+        """The same without its far territories that lie outside the data, as France's may."""
+        extent = footprint.extent(self.centre)
+        return self._replace(shape=without_far_territories(self.shape, extent))
 
 
 def _joined(outlines: list[borders.Outline]) -> Any:
@@ -120,7 +126,7 @@ def _inside(footprint: Footprint, region: Region) -> xr.Variable:
     inside[rows[edge], columns[edge]] = shapely.intersects(
         region.shape, shapely.buffer(cells[edge], -1e-7)
     )
-    covered = shapely.area(cells[met]).sum() / region.shape.area
+    covered = shapely.area(cells[met]).sum() / region.within_reach_of(footprint).shape.area
     if 0 < covered < 0.9:
         warn(f"the grid covers at most {max(covered, 0.01):.0%} of {region.name}")
     return xr.Variable(footprint.dims, inside)

@@ -30,3 +30,14 @@ def territories(shape: Any) -> list[Any]:
             group, left = shapely.multipolygons([*group.geoms, *left[near]]), left[~near]
         groups.append(group)
     return groups
+
+
+def without_far_territories(shape: Any, extent: Any) -> Any:
+    """A country's main land, and those of its other territories that reach into `extent`."""
+    if extent.contains(shape.envelope):
+        return shape
+    main, *others = territories(shape)
+    reached = [group for group in others if group.intersects(extent)]
+    if len(reached) == len(others):
+        return shape
+    return shapely.multipolygons(shapely.get_parts([main, *reached]))

@@ -1,6 +1,6 @@
 """The schemes that sort an index into named classes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,19 @@ _USDM = Scheme(
     droughts=4,
 )
 SCHEMES = {scheme.key: scheme for scheme in (_MCKEE, _LLOYD_HUGHES, _WMO, _USDM)}
+
+
+_NEAR_NORMAL = replace(_WMO, names=(*_DROUGHTS[:3], "near normal", *_WETS[1:]))
+_PLAIN = {
+    _MCKEE.key: _NEAR_NORMAL,
+    _LLOYD_HUGHES.key: _NEAR_NORMAL,
+    _USDM.key: replace(_USDM, colours=(*_USDM.colours[:4], "#e8e6dc", _NEUTRAL)),
+}
+
+
+def without_mild_drought(scheme: Scheme) -> Scheme:
+    """The same droughts, with nothing that is milder named or coloured as one."""
+    return replace(_PLAIN.get(scheme.key, scheme), key=scheme.key, title=scheme.title)
 
 
 def scheme_named(name: str) -> Scheme:

@@ -168,6 +168,8 @@ JDI = IndexRecord(
     shown_variants=("gaussian", "ranked"),
     is_default=True,
     method="JDI: all windows from 1 to 12 months, joined by a copula.",
+    measures="rain over every span up to {span}",
+    bears_on="soil, crops and water supply alike",
 )
 
 

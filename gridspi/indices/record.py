@@ -85,6 +85,10 @@ class IndexRecord:
     has_bands: bool = False
     # The bulletin's sentence on it. Its blanks are attributes of the variable, or config keys.
     method: str = ""
+    # What it is in plain words, where {span} is its window. Without this, its title stands.
+    measures: str = ""
+    # Whom it concerns, where its window does not say.
+    bears_on: str = ""
 
     def names(self, scales: Sequence[int]) -> list[str]:
         """Its plain variables in a run with these scales."""

@@ -41,6 +41,7 @@ SPEI = IndexRecord(
     compute=_compute,
     is_default=True,
     has_bands=True,
+    measures="rain less evaporation over {span}",
     method="SPEI: a {distribution} distribution of precipitation less {pet}.",
 )
 

@@ -45,6 +45,7 @@ SPI = IndexRecord(
     compute=_compute,
     is_default=True,
     has_bands=True,
+    measures="rain over {span}",
     method="SPI: a {distribution} distribution, fitted by {method} to {sample}.",
 )
 

@@ -1,22 +1,29 @@
 """The layers of a finished run."""
 
+import os
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from ..analysis.normals import Normals
 from ..errors import InputError
+from ..file_names import CLIMATE
 from ..geography.regions import cut_to
 from ..indices.catalogue import index_named
 from ..indices.class_schemes import Scheme, scheme_named
+from ..indices.jdi import JDI
 from ..periods.axis import TimeAxis
+from ..periods.baseline import Baseline
 from ..periods.calendars import PERSIAN, STANDARD
 from ..periods.step import MONTH
 from ..results.stored_run import StoredRun
 from .canvas import Canvas
+from .finding_layers import RECOVERY_STATISTICS, finding_layer, recovery_layer
 from .language import Language, language_named
-from .layers import Layer, index_layer, value_layer
+from .layers import Layer, index_layer
+from .weather_layers import WeatherVariable, weather_layer, weather_values, weather_variable
 
 
 class Panel(NamedTuple):
@@ -92,6 +99,25 @@ class Atlas:
         source = language.name(attributes["source"])
         return [language.say("baseline", years=years), language.say("source", source=source)]
 
+    @cached_property
+    def normals(self) -> Normals | None:
+        """Of the climate, if the run has kept that."""
+        if CLIMATE not in self.run.files:
+            return None
+        attributes = self.run.indices.attrs
+        false = self.axis.step.periods_in(attributes.get("false_months", ""))
+        return Normals(self.run.files[CLIMATE], Baseline.recorded(attributes["baseline"]), false)
+
+    def obstacle_to(self, variable: WeatherVariable) -> str:
+        """Why some weather can't be drawn, and what to do about it; or nothing."""
+        if self.normals is None:
+            return "the result has not kept its climate; bring it in with gridspi update"
+        if not self.normals.has(variable.quantity):
+            return "the run has read no temperature; run again with an index that needs it"
+        if variable.is_relative and not self.normals.has_baseline:
+            return "the record does not hold the baseline's years; run on the whole record"
+        return ""
+
     def at_month(self, name: str, month: int) -> xr.DataArray | None:
         """A variable's map for a month, if the run has that."""
         array = self.run.find(name)
@@ -110,29 +136,33 @@ class Atlas:
             return layer
         return layer.with_band(lower, upper, lower.attrs["level"], language)
 
+    def _recovery(self, values: xr.DataArray, month: int) -> Layer:
+        variables = self.run.index_variables
+        now = self.layer(next(x for x in self.run.drawn_names if variables[x].record is JDI), month)
+        assert now is not None
+        end = self.language.month(month + int(values.attrs["horizon"]), self.axis.calendar)
+        return recovery_layer(values, now, end, self.language)
+
     def _values(self, values: xr.DataArray, month: int) -> Layer:
-        language, attributes = self.language, values.attrs
-        statistic, index = attributes.get("statistic"), attributes.get("index")
-        about = ""
-        if statistic == "width":
-            about = language.say("width", level=language.percent(attributes["level"], "g"))
-        elif statistic in ("required", "probability", "chance"):
-            end = language.month(month + int(attributes["horizon"]), self.axis.calendar)
-            about = language.say(statistic, month=end)
-        elif statistic == "ks_pvalue":
-            about = "Kolmogorov-Smirnov p-value; below 0.05 the distribution is rejected"
-        layer, significant = value_layer(values, language, about), language.say("significant")
-        mask = self.run.find(f"{index}_significant")
+        language = self.language
+        statistic, index = values.attrs.get("statistic"), values.attrs.get("index")
+        if statistic in RECOVERY_STATISTICS:
+            return self._recovery(values, month)
+        layer, mask = finding_layer(values, language), self.run.find(f"{index}_significant")
         if statistic == "slope" and mask is not None:
-            return layer.hatched_where(self.cut(mask), f"{significant} (FDR {mask.fdr:g})")
+            return layer.with_significance(self.cut(mask), f"FDR {mask.fdr:g}", language)
         if statistic == "difference":
             pvalue = self.cut(self.run.variable(f"{index}_welch_pvalue"))
-            return layer.hatched_where(pvalue < 0.05, f"{significant} (Welch, p < 0.05)")
+            return layer.with_significance(pvalue < 0.05, "Welch, 5%", language)
         return layer
 
     def layer(self, name: str, month: int) -> Layer | None:
         """A variable that has a time axis, in one month, if the run has that."""
-        values = self.at_month(name, month)
+        weather = weather_variable(name)
+        if weather and self.normals and not self.obstacle_to(weather):
+            amounts = self.cut(weather_values(self.normals, weather, month))
+            return weather_layer(amounts, weather, self.language)
+        values = None if weather else self.at_month(name, month)
         if values is None:
             return None
         if name in self.run.index_variables:
@@ -143,16 +173,16 @@ class Atlas:
         """What a reader must know about values that draw on these months."""
         return cautions(self.run.indices.attrs, first, last, self.language)
 
-    def _panel_in_time(self, array: xr.DataArray, when: Any) -> Panel | None:
+    def _panel_in_time(
+        self, array: xr.DataArray, name: str, window: int, when: Any
+    ) -> Panel | None:
         axis = TimeAxis.of(array)
         position = latest_position(array) if when is None else axis.position(when)
         if position is None:
             return None
         month = int(axis.periods[position])
-        layer = self.layer(str(array.name), month)
+        layer = self.layer(name, month)
         assert layer is not None
-        index = index_named(array.attrs.get("index", array.name))
-        window = 1 if index is None else index.window
         label = self.language.month(month, self.axis.calendar)
         return Panel(layer, label, self.cautions(month - window + 1, month))
 
@@ -160,24 +190,32 @@ class Atlas:
         step = self.axis.step
         month = self.axis.last if when is None else step.parse(when)
         layer = self._values(self.cut(array.isel({step.name: step.slot_of(month)})), month)
-        season = self.language.month(month, self.axis.calendar).rpartition(" ")[0]
-        return Panel(layer, season, self.cautions(0, 0))
+        return Panel(layer, self.language.season(month, self.axis.calendar), self.cautions(0, 0))
+
+    def _panel_of_weather(self, variable: WeatherVariable, when: Any) -> Panel | None:
+        if obstacle := self.obstacle_to(variable):
+            raise InputError(f"{variable.name} can't be drawn, since {obstacle}")
+        rain = self.run.files[CLIMATE].pr
+        return self._panel_in_time(rain, variable.name, variable.window, when)
 
     def panel(self, name: str, when: Any = None) -> Panel | None:
         """Any variable, by default in its latest month. None if it has no value in any."""
+        if weather := weather_variable(name):
+            return self._panel_of_weather(weather, when)
         array, axis = self.run.variable(name), self.axis
         if "time" in array.dims:
-            return self._panel_in_time(array, when)
+            index = index_named(array.attrs.get("index", name))
+            return self._panel_in_time(array, name, 1 if index is None else index.window, when)
         if axis.step.name in array.dims:
             return self._panel_of_season(array, when)
         if when is not None:
             raise InputError(f"{name} has no months; leave out --time")
         period = self.language.months(axis.first, axis.last, axis.calendar)
         if "first" in array.attrs:
-            period = f"{array.first} minus {array.second}"
+            period = ""  # its name has both
         return Panel(self._values(self.cut(array), 0), period, self.cautions(axis.first, axis.last))
 
 
-def atlas_of(run: StoredRun, scheme: str | None, language: str) -> Atlas:
+def atlas_of(run: StoredRun, scheme: str | None, language: str | os.PathLike[str]) -> Atlas:
     """A run's maps, in its own classes unless others are given."""
     return Atlas(run, scheme_named(scheme or run.settings["scheme"]), language_named(language))

@@ -11,11 +11,13 @@ import shapely
 import xarray as xr
 
 from ..geography import borders
-from ..geography.footprints import Footprint
+from ..geography.cities import cities_in
+from ..geography.footprints import Footprint, around, wrapped
 from ..geography.regions import Box, Region
 from ..geography.territories import longer_side, territories
+from .language import Language
 
-_MOST_INSETS = 5
+_MOST_INSETS, _MOST_NAMES = 5, 2
 
 
 class Label(NamedTuple):
@@ -79,6 +81,26 @@ class Canvas:
     def insets(self) -> list["Canvas"]:
         """A view of each group of far islands."""
         return [replace(self, bounds=bounds, inset_bounds=()) for bounds in self.inset_bounds]
+
+    def place(self, language: Language) -> str:
+        """The region's name, or else the corners of the data."""
+        if self.region is not None:
+            return language.name(self.region.name)
+        west, south, east, north = self.bounds
+        if east - west > 359:
+            return language.say("world")
+        corners = (language.position(wrapped(x, 0.0), y) for x, y in ((west, south), (east, north)))
+        return language.say("range", low=next(corners), high=next(corners))
+
+    def inset_name(self, language: Language) -> str:
+        """The provinces that an inset shows, or else its main city, or else where it lies."""
+        view = shapely.box(*self.bounds)
+        names = [x.name for x in self.provinces if around(x.shape, self.centre).within(view)]
+        if not 1 <= len(names) <= _MOST_NAMES:
+            names = [city.name for city in cities_in(self.outline)[:1]]
+        middle = wrapped(self.centre, 0.0), (self.bounds[1] + self.bounds[3]) / 2
+        named = language.table["comma"].join(map(language.name, names))
+        return str(named) or language.position(*np.round(middle))
 
     @property
     def centre(self) -> float:

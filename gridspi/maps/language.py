@@ -1,50 +1,66 @@
 """Words, numbers and dates in a reader's language. Each language is a file in languages/."""
 
+import datetime
+import os
 import re
-import tomllib
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import babel
 import numpy as np
+from persiantools.jdatetime import JalaliDate
 
-from ..errors import check_choice
 from ..geography import borders
 from ..geography.regions import Region
 from ..indices.catalogue import IndexVariable, index_named
 from ..periods import calendars
 from ..periods.baseline import Baseline
 from ..periods.step import MONTH
+from .language_files import BUILT_IN, read_language
 
-_FOLDER = Path(__file__).with_name("languages")
-FONTS = Path(__file__).with_name("fonts")
 _LEFT_TO_RIGHT_MARK = "\u200e"
 
 
-def isolated(name: str) -> str:
-    """A name that keeps its own direction inside a sentence."""
-    return f"\u2068{name}\u2069"
+def capitalised(text: str) -> str:
+    """With its first letter a capital, and the rest as it is."""
+    return text[:1].upper() + text[1:]
 
 
 @dataclass(frozen=True, eq=False)
 class Language:
-    """One file of languages/, over the English one."""
+    """One language's file, over the English one."""
 
     code: str
     table: dict[str, Any]
+    # The files of the font that it needs, if it needs one.
+    fonts: Sequence[Path]
 
     @property
     def is_right_to_left(self) -> bool:
         """Whether lines start at the right."""
         return bool(self.table["direction"] == "rtl")
 
+    @cached_property
+    def _locale(self) -> babel.Locale | None:
+        try:
+            return babel.Locale.parse(self.code.replace("-", "_"))
+        except (ValueError, babel.UnknownLocaleError):
+            return None
+
+    def isolated(self, name: str) -> str:
+        """A name that keeps its own direction inside a sentence."""
+        directions = set(map(unicodedata.bidirectional, name))
+        is_plain = not self.is_right_to_left and directions.isdisjoint({"R", "AL", "RLO", "RLE"})
+        return name if is_plain else f"\u2068{name}\u2069"
+
     @property
-    def fonts(self) -> list[Path]:
-        """The files of the font that it needs, if it needs one."""
-        return sorted(FONTS.glob(f"{self.table.get('font')}-*.ttf"))
+    def minus(self) -> str:
+        """The sign, which stays on the left of its number."""
+        return f"{_LEFT_TO_RIGHT_MARK}−" if self.is_right_to_left else "−"
 
     def digits(self, text: object) -> str:
         """Text with the language's digits."""
@@ -54,14 +70,33 @@ class Language:
         """A number in a format such as ".2f"; a dash for NaN."""
         if np.isnan(value):
             return "–"
-        text = format(value + 0.0, f"z{style}").replace(".", self.table["decimal"])
-        minus = f"{_LEFT_TO_RIGHT_MARK}−" if self.is_right_to_left else "−"
-        return self.digits(text.replace("-", minus))
+        text = format(value + 0.0, re.sub(r"^\+?", r"\g<0>z", style)).replace(
+            ".", self.table["decimal"]
+        )
+        text = text.replace("+", self.minus.replace("−", "+"))
+        return self.digits(text.replace("-", self.minus))
+
+    def _with_unit(self, unit: str, value: float, style: str) -> str:
+        number = self.number(value, style)
+        return number if np.isnan(value) else str(self.table[unit].format(number=number))
 
     def percent(self, share: float, style: str = ".0f") -> str:
         """A share of 1 as a percentage."""
-        number = self.number(100 * share, style)
-        return number if np.isnan(share) else str(self.table["percent"].format(number=number))
+        return self._with_unit("percent", 100 * share, style)
+
+    def millimetres(self, value: float) -> str:
+        """Whole ones, with their unit."""
+        return self._with_unit("millimetres", value, ".0f")
+
+    def degrees(self, value: float, style: str = ".1f") -> str:
+        """Degrees Celsius."""
+        return self._with_unit("degrees", value, style)
+
+    def span(self, months: int) -> str:
+        """'3 months', in the plural that the number takes."""
+        form = self._locale.plural_form(months) if self._locale else {1: "one"}.get(months)
+        spans = self.table["spans"]
+        return str(spans.get(form, spans["other"]).format(count=self.digits(months)))
 
     def say(self, key: str, **blanks: object) -> str:
         """One of the words or sentences. Whole numbers in its blanks get the right digits."""
@@ -77,10 +112,9 @@ class Language:
     def name(self, english: str) -> str:
         """The name of a class, method, source, province or country."""
         is_known = english in self.table["names"]
-        if is_known or self.code == "en" or not babel.localedata.exists(self.code):
+        if is_known or self.code == "en" or self._locale is None:
             return self.translated(english)
-        territories = babel.Locale(self.code).territories
-        return str(territories.get(borders.two_letter_code(english), english))
+        return str(self._locale.territories.get(borders.two_letter_code(english), english))
 
     def joined(self, items: Sequence[str]) -> str:
         """'a, b and c'."""
@@ -122,18 +156,44 @@ class Language:
         """The year's months."""
         return list(self.table["hijri_months" if calendar == calendars.PERSIAN else "months"])
 
+    def _shown_months(self, month: int, calendar: str) -> list[tuple[str, str]]:
+        """A month's name and year, or those of the two Solar Hijri months that it spans."""
+        months = [month]
+        if self.shows_hijri_for(calendar):
+            first_day, next_start = MONTH.starts(np.array([month, month + 1]), calendar)
+            calendar = calendars.PERSIAN
+            months = MONTH.containing(np.array([first_day, next_start - 1]), calendar).tolist()
+        names = self.month_names(calendar)
+        return [(names[MONTH.slot_of(x)], self.digits(MONTH.year_of(x))) for x in months]
+
+    def season(self, month: int, calendar: str) -> str:
+        """A month without its year."""
+        return "–".join(name for name, _ in self._shown_months(month, calendar))
+
+    def year(self, month: int, calendar: str) -> str:
+        """The year that a month starts in."""
+        return self._shown_months(month, calendar)[0][1]
+
     def month(self, month: int, calendar: str) -> str:
         """'September 2005', 'Aban 1383', or the Solar Hijri months that a Gregorian one spans."""
-        if not self.shows_hijri_for(calendar):
-            name = self.month_names(calendar)[MONTH.slot_of(month)]
-            return f"{name} {self.digits(MONTH.year_of(month))}"
-        first_day, next_start = MONTH.starts(np.array([month, month + 1]), calendar)
-        days = np.array([first_day, next_start - 1])
-        first, last = MONTH.containing(days, calendars.PERSIAN).tolist()
-        start, end = self.month(first, calendars.PERSIAN), self.month(last, calendars.PERSIAN)
-        if MONTH.year_of(first) == MONTH.year_of(last):
-            return f"{start.split()[0]}–{end}"
-        return f"{start} – {end}"
+        shown = self._shown_months(month, calendar)
+        if shown[0][1] == shown[-1][1]:
+            return self.say("month_year", month=self.season(month, calendar), year=shown[0][1])
+        return " – ".join(self.say("month_year", month=name, year=year) for name, year in shown)
+
+    def date(self, day: datetime.date) -> str:
+        """A day in the language's own calendar."""
+        calendar = self.table["calendar"]
+        own = JalaliDate(day) if calendar == calendars.PERSIAN else day
+        month = self.month_names(calendar)[own.month - 1]
+        return self.say("date", day=own.day, month=month, year=own.year)
+
+    def position(self, lon: float, lat: float) -> str:
+        """'38.1°N, 46.3°E'."""
+        north, east = ("north" if lat >= 0 else "south"), ("east" if lon >= 0 else "west")
+        sides = ((north, lat), (east, lon))
+        texts = (self.say(key, degrees=self.number(abs(round(x, 2)))) for key, x in sides)
+        return str(self.table["comma"].join(texts))
 
     def months(self, first: int, last: int, calendar: str) -> str:
         """A run of months."""
@@ -150,19 +210,19 @@ class Language:
         """A data warning, translated if it is one of the usual ones."""
         for pattern, text in self.table["warnings"].items():
             if match := re.fullmatch(pattern, message):
-                blanks = [self.digits(x) if x.isdigit() else isolated(x) for x in match.groups()]
+                blanks = [
+                    self.digits(x) if x.isdigit() else self.isolated(x) for x in match.groups()
+                ]
                 return str(text.format(*blanks))
         return message
 
 
-def _read(code: str) -> dict[str, Any]:
-    return tomllib.loads((_FOLDER / f"{code}.toml").read_text("utf-8"))
-
-
 @cache
-def language_named(code: str = "en") -> Language:
-    """The language of a file in languages/."""
-    check_choice("language", code, sorted(path.stem for path in _FOLDER.glob("*.toml")))
-    english, chosen = _read("en"), _read(code)
-    merged = {key: english[key] | chosen.get(key, {}) for key in ("words", "names")}
-    return Language(code, english | chosen | merged)
+def _built_in(code: str) -> Language:
+    return Language(*read_language(code))
+
+
+def language_named(name: str | os.PathLike[str] = "en") -> Language:
+    """One of languages/ by its code, or that of a user's file."""
+    name = str(name)
+    return _built_in(name) if name in BUILT_IN else Language(*read_language(name))

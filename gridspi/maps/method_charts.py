@@ -19,7 +19,6 @@ from ..indices.arrays.series import Series
 from ..indices.class_schemes import scheme_named
 from ..indices.fitting.fit import standardizations_of
 from ..indices.fitting.recipe import is_whole
-from ..indices.rainless_seasons import rainless_mask_of
 from ..indices.spi import spi
 from ..kernels.copula import MARGINS
 from ..kernels.fitting.choice import BY_AIC, Candidate, candidates
@@ -28,12 +27,14 @@ from ..kernels.fitting.standardizer import standardize_block
 from ..periods.axis import TimeAxis
 from ..periods.baseline import Baseline
 from ..periods.years import Years
+from .captions import entitled
 from .drawing import time_charts
+from .drawing.flood_page import draw_floods
 from .drawing.time_charts import DRY, WET, draw_key, style_axes
 from .language import language_named
 from .layers import class_names
-from .style import BORDER, INK, SQUARE, WIDE, figure_for
-from .user_charts import one_series, scales
+from .style import BORDER, INK, SQUARE, UNTITLED, WIDE, figure_for
+from .user_charts import name_of, one_series, scales
 
 _COLOURS = (WET, DRY, "#e08214", "#5aae61", "#9970ab", "#777777")
 
@@ -97,7 +98,7 @@ def fits(
     across = f"{scale}-month total to {name} ({task.series.convert.units})"
     style_axes(ax, across, "Cumulative probability")
     draw_key(ax, 2)
-    return figure
+    return entitled(figure, f"Distributions fitted to {name}", task.series.array)
 
 
 def kendall(pr: AnyValues, *, baseline: Years = None, ax: Axes | None = None) -> Figure:
@@ -125,7 +126,7 @@ def kendall(pr: AnyValues, *, baseline: Years = None, ax: Axes | None = None) ->
         ax, "t, the joint probability of the 12 scales", "K(t), the share of months at or below t"
     )
     draw_key(ax)
-    return figure
+    return entitled(figure, "Kendall's curve of JDI", margins["spi_1"])
 
 
 def deficits(pr: AnyValues, time: Any = None, *, baseline: Years = None) -> Figure:
@@ -155,7 +156,9 @@ def deficits(pr: AnyValues, time: Any = None, *, baseline: Years = None) -> Figu
     style_axes(left, f"{axis.label(shown[0])} to {axis.label(last)}", "Rain (mm)")
     draw_key(left)
     scales(pr, time, baseline=baseline, ax=right)
-    return figure
+    figure.set_label(UNTITLED)
+    month = language_named().month(int(last), axis.calendar)
+    return entitled(figure, "A year's rain, and the drought at each scale", series.array, month)
 
 
 def seasonality(
@@ -178,7 +181,7 @@ def seasonality(
         index = spi(series, scale, baseline=baseline, seasonal=seasonal)
         time_charts.draw_line(ax, index, f"SPI-{scale}", color=colour, label=label)
     draw_key(ax)
-    return figure
+    return entitled(figure, f"SPI-{scale} with and without seasons", index)
 
 
 def _each_index(indices: Any) -> list[xr.DataArray]:
@@ -219,7 +222,7 @@ def frequencies(indices: Any, *, scheme: SchemeName = "mckee", ax: Axes | None =
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     style_axes(ax, up="Share of months")
     draw_key(ax, 7)
-    return figure
+    return entitled(figure, "How often each class comes", every[0])
 
 
 def _one_record_of_events(observed: AnyValues) -> xr.DataArray:
@@ -239,19 +242,8 @@ def floods(
     """
     series, events = one_series(index, "index"), _one_record_of_events(observed)
     figure, ax = figure_for(ax, WIDE)
-    time_charts.draw_bars(ax, series, rainless_mask_of(series, None))
-    axis = TimeAxis.of(series)
-    is_flood = np.isin(axis.periods, TimeAxis.of(events).periods[events.values == 1])
-    middles, heights = (axis.periods[is_flood] + 0.5) / axis.step.slots, series.values[is_flood]
-    ax.axhline(threshold, color=INK, linewidth=0.7, linestyle="--", label="Alarm")
-    style: dict[str, Any] = {"s": 18, "edgecolors": INK, "linewidths": 0.7, "zorder": 3}
-    for chosen, colour, label in (
-        (heights >= threshold, INK, "Flood, with an alarm"),
-        (heights < threshold, "white", "Flood, missed"),
-    ):
-        ax.scatter(middles[chosen], heights[chosen], c=colour, label=label, **style)
-    draw_key(ax)
-    return figure
+    draw_floods(ax, series, events, threshold)
+    return entitled(figure, f"{name_of(series)} as an alarm for floods", series)
 
 
 def detection(
@@ -274,4 +266,4 @@ def detection(
     ax.set(xticks=range(len(every)), xticklabels=names, ylim=(-0.02, 1.02))
     style_axes(ax, up=f"Score of an alarm at {threshold:g} and above")
     draw_key(ax)
-    return figure
+    return entitled(figure, "Indices as alarms", every[0])

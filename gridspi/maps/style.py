@@ -11,35 +11,41 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .language import FONTS, Language
+from .language import Language
 
 INK, FAINT_INK, ALERT = "#1f2328", "#5b6470", "#b3261e"
 SEA, LAND, NO_DATA, BORDER = "#eef3fa", "#eeeeee", "#c4c4c4", "#9aa0a6"
+NEUTRAL = "#fbfaf5"
 # Off the brown-to-green axis, and apart from the grey of "no data" under colour blindness too.
 NORMALLY_DRY = "#9e8fd0"
 # Figures, in inches.
 WIDE, SQUARE = (9.0, 3.0), (5.0, 4.2)
+# The label of a figure that gridspi has made, until it has its title.
+UNTITLED = "gridspi"
 FORMATS = ("png", "svg", "pdf")
 _DOTS_PER_INCH = 170
 
 
 @cache
-def _families(font: str | None) -> list[str]:
-    for path in FONTS.glob("*.ttf"):
+def font_families(*fonts: Path) -> list[str]:
+    """Those of some files, which matplotlib is told of, and last the one that it brings."""
+    for path in fonts:
         font_manager.fontManager.addfont(path)
-    return [font, "DejaVu Sans"] if font else ["DejaVu Sans"]
+    return [
+        *dict.fromkeys(font_manager.get_font(path).family_name for path in fonts),
+        "DejaVu Sans",
+    ]
 
 
 def lettering(language: Language | None = None) -> dict[str, Any]:
     """Options for any text. Users' names stay text: matplotlib would read $x$ as mathematics."""
-    font = None if language is None else language.table.get("font")
-    return {"parse_math": False, "family": _families(font)}
+    return {"parse_math": False, "family": font_families(*(language.fonts if language else ()))}
 
 
 def figure_for(ax: Axes | None, size: tuple[float, float]) -> tuple[Figure, Axes]:
     """The user's axes with their figure, or new ones."""
     if ax is None:
-        ax = Figure(figsize=size, layout="constrained").add_subplot()
+        ax = Figure(figsize=size, layout="constrained", label=UNTITLED).add_subplot()
     figure = ax.get_figure(root=True)
     assert isinstance(figure, Figure)
     return figure, ax

@@ -24,11 +24,13 @@ from ..indices.spi import spi
 from ..kernels.copula import MARGINS
 from ..periods.axis import TimeAxis
 from ..periods.years import Years
+from .captions import entitled
 from .drawing import time_charts
 from .drawing.map_axes import draw_legend
 from .drawing.time_charts import DRY, WET, draw_key, style_axes
+from .finding_layers import with_unit
 from .language import language_named
-from .layers import index_layer, with_unit
+from .layers import index_layer
 from .style import BORDER, INK, NO_DATA, SQUARE, WIDE, figure_for
 
 
@@ -43,6 +45,11 @@ def one_series(values: AnyValues, what: str) -> xr.DataArray:
     return array.squeeze(others).compute()
 
 
+def name_of(series: xr.DataArray) -> str:
+    """As a chart calls it."""
+    return language_named().index(series.name)
+
+
 def bars(index: AnyValues, *, ax: Axes | None = None) -> Figure:
     """One series of an index as red and blue bars. Purple months are normally rainless.
 
@@ -54,7 +61,7 @@ def bars(index: AnyValues, *, ax: Axes | None = None) -> Figure:
     figure, ax = figure_for(ax, WIDE)
     warn_unless_index(series)
     time_charts.draw_bars(ax, series, rainless_mask_of(series, None))
-    return figure
+    return entitled(figure, f"{name_of(series)}, dry in red and wet in blue", series)
 
 
 def band(band: xr.Dataset | pd.DataFrame, *, ax: Axes | None = None) -> Figure:
@@ -69,7 +76,7 @@ def band(band: xr.Dataset | pd.DataFrame, *, ax: Axes | None = None) -> Figure:
     index, lower, upper = (one_series(band[name], "band") for name in ("index", "lower", "upper"))
     label = f"Index, with its {100 * band.attrs['level']:g}% band"
     time_charts.draw_band(ax, index, lower, upper, label)
-    return figure
+    return entitled(figure, label, index.assign_attrs(band.attrs))
 
 
 def band_widths(
@@ -101,7 +108,7 @@ def band_widths(
     ax.set(xticks=scales, ylim=(0, None))
     style_axes(ax, "Scale, in months", "Mean width of the band")
     draw_key(ax)
-    return figure
+    return entitled(figure, "Uncertainty by scale and record", series)
 
 
 def scales(
@@ -125,9 +132,9 @@ def scales(
     ax.bar(places, heights, color=[DRY if height < 0 else WET for height in heights])
     ax.axhline(0, color=BORDER, linewidth=0.6)
     ax.set(xticks=places, xticklabels=[*windows, "JDI"], ylim=(-3.2, 3.2))
-    ax.set_title(language_named().month(int(axis.periods[position]), axis.calendar), size=10)
+    month = language_named().month(int(axis.periods[position]), axis.calendar)
     style_axes(ax, "SPI's scale in months, and the Gaussian JDI", "Index")
-    return figure
+    return entitled(figure, "Drought at each scale", indices[0], month)
 
 
 def compare(first: AnyValues, second: AnyValues, *, ax: Axes | None = None) -> Figure:
@@ -147,8 +154,8 @@ def compare(first: AnyValues, second: AnyValues, *, ax: Axes | None = None) -> F
     ax.axline((0, 0), slope=1, color=BORDER, linewidth=0.6)
     ax.scatter(both[0], both[1], s=9, color=WET, alpha=0.5, linewidths=0)
     ax.set_title(f"r = {both[0].corr(both[1]):.2f}", size=10)
-    style_axes(ax, *(language_named().index(series.name) for series in pair))
-    return figure
+    style_axes(ax, *map(name_of, pair))
+    return entitled(figure, f"{name_of(pair[1])} against {name_of(pair[0])}", pair[0])
 
 
 def heatmap(index: AnyValues, *, scheme: SchemeName = "mckee", ax: Axes | None = None) -> Figure:
@@ -180,7 +187,7 @@ def heatmap(index: AnyValues, *, scheme: SchemeName = "mckee", ax: Axes | None =
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     style_axes(ax, up=layer.name)
     draw_legend(ax, layer, words)
-    return figure
+    return entitled(figure, f"{layer.name} by year and month", series)
 
 
 def areas(table: pd.DataFrame, *, ax: Axes | None = None) -> Figure:
@@ -188,8 +195,8 @@ def areas(table: pd.DataFrame, *, ax: Axes | None = None) -> Figure:
 
     Example:
         >>> table = gridspi.area_statistics(gridspi.spi(climate.pr, 12), "Iran")
-        >>> gridspi.plot.areas(table).axes[0].get_title("right")
-        'Iran'
+        >>> gridspi.plot.areas(table).texts[0].get_text()
+        'Iran: Area in drought'
     """
     columns = set(table)
     fitting = [scheme for scheme in SCHEMES.values() if {"region", "time", *scheme.keys} <= columns]
@@ -217,6 +224,7 @@ def annual(values: AnyValues, *, summed: bool | None = None, ax: Axes | None = N
     years = by_year.reindex(range(by_year.index.min(), by_year.index.max() + 1))
     ax.plot(years.index, years, "o-", color=WET, linewidth=0.7, markersize=3, label="Annual")
     ax.plot(years.index, years.rolling(5, center=True).mean(), color=INK, label="5-year mean")
-    style_axes(ax, up=with_unit(language_named().index(series.name), series))
+    style_axes(ax, up=with_unit(name_of(series), series))
     draw_key(ax)
-    return figure
+    subject = series.attrs.get("long_name", name_of(series))
+    return entitled(figure, f"{subject}, annual {'totals' if summed else 'means'}", series)

@@ -17,10 +17,12 @@ from ..indices.rainless_seasons import rainless_mask_of
 from ..periods.axis import TimeAxis, record_axis
 from .atlas import Panel, latest_position
 from .canvas import Canvas
+from .captions import period_of, provenance_of
 from .drawing.map_axes import draw_layer, draw_legend
 from .drawing.map_page import map_page
+from .finding_layers import value_layer
 from .language import Language, language_named
-from .layers import index_layer, value_layer
+from .layers import index_layer
 from .style import SQUARE, figure_for, lettering
 
 
@@ -47,7 +49,7 @@ def _map(
         return map_page([panel], canvas, about, language)
     draw_layer(ax, canvas, panel.layer, language)
     draw_legend(ax, panel.layer, language)
-    title = " · ".join(filter(None, [panel.layer.name or panel.layer.about, panel.when]))
+    title = " · ".join(filter(None, [panel.layer.name, panel.when]))
     ax.set_title(title, size=10, **lettering(language))
     return figure_for(ax, SQUARE)[0]
 
@@ -74,7 +76,7 @@ def index_map(
     Example:
         >>> figure = gridspi.plot.index_map(gridspi.spi(climate.pr, 3), "2005-09")
         >>> figure.texts[0].get_text()
-        'SPI-3, September 2005'
+        '35°N, 50°E to 37°N, 53°E: SPI-3, September 2005'
     """
     axis, words = record_axis(index, "index"), language_named(language)
     index = index.compute() if time is None else index
@@ -88,9 +90,7 @@ def index_map(
     if band is not None:
         ends = _band_at(band, values, axis.label(month))
         layer = layer.with_band(ends.lower, ends.upper, band.attrs["level"], words)
-    about = []
-    if "baseline" in index.attrs:
-        about.append(words.say("baseline", years=words.years(index.baseline, axis.calendar)))
+    about = provenance_of(index, words)
     panel = Panel(layer, words.month(month, axis.calendar), [])
     return _map(panel, _region(country, region), about, words, ax)
 
@@ -105,7 +105,7 @@ def value_map(
 ) -> Figure:
     """One number for each cell, such as a band's width, the rain required, or a trend's slope.
 
-    Cells where `significant` is true are hatched.
+    Cells where `significant` is false are hatched, since their value may be chance.
 
     Example:
         >>> trends = gridspi.trend(gridspi.spi(climate.pr, 12), fdr=0.1)
@@ -122,6 +122,6 @@ def value_map(
     if significant is not None:
         mask = significant.isel(only_month, missing_dims="ignore")
         mask = on_cells_of(mask, values, [], "significant")
-        layer = layer.hatched_where(mask, words.say("significant"))
-    titled = Panel(layer, layer.about if ax is None else "", [])
-    return _map(titled, _region(country, region), [], words, ax)
+        layer = layer.with_significance(mask, "", words)
+    panel = Panel(layer, period_of(values, words), [])
+    return _map(panel, _region(country, region), provenance_of(values, words), words, ax)

@@ -34,6 +34,7 @@ from .progress import Progress
 from .result import Result
 from .summary import Outcome, describe_files, describe_run
 from .writing.assembly import Assembly, assemble_netcdf, start_zarr, write_zarr_slab
+from .writing.bulletins import check_bulletins, write_bulletins
 from .writing.csv_tables import area_tables, table_names, write_tables
 from .writing.outlines import keep_outlines
 from .writing.provenance import attributes_of
@@ -129,10 +130,7 @@ def _present(
             from .writing.pictures import draw_pictures
 
             draw_pictures(plan, stored, areas, folder, progress)
-        if plan.config.bulletin:
-            from .writing.bulletins import write_bulletins
-
-            write_bulletins(plan.config, stored, folder)
+        write_bulletins(plan.config, stored, folder)
         return write_tables(job, stored, areas, folder)
 
 
@@ -141,10 +139,7 @@ def _check_folder(plan: Plan, folder: Folder) -> None:
     config = plan.config
     folder.check_names(file.name for file in data_files_of(plan).values())
     folder.check_names(table_names(plan))
-    if config.bulletin:
-        from .writing.bulletins import bulletin_names
-
-        folder.check_names(bulletin_names(config))
+    check_bulletins(config, folder)
     if config.maps and not plan.is_stations:
         folder.check_names(f"{MAPS_NAME}/{name}.png" for name in index_names(config))
 

@@ -12,7 +12,15 @@ import xarray as xr
 
 from ..errors import InputError, import_extra, listed, suggestion
 from ..file_list import FORMAT_VERSION, listed_files
-from ..file_names import INDICES, INDICES_NAMES, PROVINCES_NAME, REGION_NAME, TITLES, spare_name
+from ..file_names import (
+    INDICES,
+    INDICES_NAMES,
+    PROVINCES_NAME,
+    REGION_NAME,
+    TITLES,
+    logo_name,
+    spare_name,
+)
 from ..geography.regions import Region, chosen_region, provinces_of
 from ..indices.catalogue import IndexVariable, index_named
 from ..indices.fitting.fit_format import check_version
@@ -140,6 +148,12 @@ def _outline(indices: xr.Dataset, folder: Path, name: str) -> Path | None:
     given = {Path(settings[key]) for key in ("region", "provinces") if key in settings}
     is_given = Path(settings["out"], name) in given and (folder / name).exists()
     return folder / name if is_given else None
+
+
+def kept_logo(folder: Path) -> Path | None:
+    """The run's copy of the logo that it was given."""
+    stems = (logo_name(""), spare_name(logo_name("")))
+    return next((folder / name for name in listed_files(folder) if name.startswith(stems)), None)
 
 
 def _region_of(indices: xr.Dataset, folder: Path) -> Region | None:

@@ -172,7 +172,9 @@ def draw_layer(ax: Axes, canvas: Canvas, layer: Layer, language: Language) -> No
         tall = wide * view.aspect
         inset = ax.inset_axes((left / width, -(0.3 + tall) / height, wide / width, tall / height))
         _draw_view(inset, view, layer, language, wide)
-        _graticule(inset, (0, 0), 6, language)
+        inset.set(xticks=[], yticks=[])
+        name = textwrap.fill(view.inset_name(language), max(round(20 * (wide + 0.3)), 12))
+        inset.set_xlabel(name, size=6.5, color=FAINT_INK, labelpad=2, **lettering(language))
         left += wide + 0.45
 
 

@@ -46,7 +46,7 @@ def _texts(
         heading = _heading(panels[0], language)
     else:
         heading = language.joined([*dict.fromkeys(layer.name for layer in layers)])
-    place = "" if region is None else language.name(region.name)
+    place = canvas.place(language)
     subjects = [*dict.fromkeys(layer.about for layer in layers), " · ".join(provenance)]
     subtitle = [line for text in subjects for line in textwrap.wrap(text, letters * 4 // 5)]
     notes = [*dict.fromkeys(note for layer in layers for note in layer.notes)]
@@ -93,7 +93,7 @@ def _write_texts(figure: Figure, texts: _Texts, language: Language) -> None:
         style: dict[str, Any] = {"size": size, "color": colour, "weight": weight, "ha": side}
         figure.text(x, 1 - from_top / height, text, **style, **lettering(language))
 
-    title_size = min(15.0, 100 * (width - _LEFT) / max(len(texts.title), 1))
+    title_size = min(15.0, 104 * (width - _LEFT - 0.2) / max(len(texts.title), 1))
     write(texts.title, 0.42, title_size, INK, "bold")
     for place, line in enumerate(texts.subtitle):
         write(line, 0.68 + _LINE * place, 9, FAINT_INK)
@@ -130,7 +130,7 @@ def map_page(
         if len(panels) > 1:
             ax.set_title(_heading(panel, language), size=9.5, color=INK, **lettering(language))
         if not shares_legend:
-            draw_legend(ax, panel.layer, language, panel.layer.about)
+            draw_legend(ax, panel.layer, language, panel.layer.about or panel.layer.name)
         elif place == grid.columns - 1:
             draw_legend(ax, fullest, language)
     return figure

@@ -17,6 +17,7 @@ from ...periods.axis import TimeAxis
 from ...periods.calendars import HIJRI_LABELS, PERSIAN
 from ...periods.step import MONTH, Step
 from ..atlas import cautions
+from ..captions import place_of, write_title
 from ..language import language_named
 from ..layers import class_names
 from ..style import (
@@ -106,8 +107,15 @@ def draw_band(
     ax.fill_between(edges, low, high, step="post", color=WET, alpha=0.3, linewidth=0)
 
 
-def area_chart(table: pd.DataFrame, scheme: Scheme, ax: Axes | None = None) -> Figure:
+def area_chart(
+    table: pd.DataFrame,
+    scheme: Scheme,
+    ax: Axes | None = None,
+    index: str = "",
+    provenance: Sequence[str] = (),
+) -> Figure:
     """One region's `area_statistics`: its droughts stacked from below, its gaps from above."""
+    is_own_figure = ax is None
     figure, ax = figure_for(ax, WIDE)
     months = np.array([MONTH.parse(x) for x in table.get(HIJRI_LABELS, table["time"])])
     edges = _year_edges(ax, MONTH, months.min(), months.max(), "Share of the area")
@@ -130,14 +138,14 @@ def area_chart(table: pd.DataFrame, scheme: Scheme, ax: Axes | None = None) -> F
     ax.set_ylim(0, 1)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     draw_key(ax, 3)
-    ax.set_title(table["region"].iloc[0], loc="right", size=10, **lettering())
+    region, words = table["region"].iloc[0], language_named()
+    if not is_own_figure:
+        ax.set_title(region, loc="right", size=10, **lettering())
+        return figure
+    period = words.months(months.min(), months.max(), PERSIAN if HIJRI_LABELS in table else "")
+    by_index = f", by {words.index(index)}" if index else ""
+    write_title(figure, f"{region}: Area in drought{by_index}", period, *provenance)
     return figure
-
-
-def station_label(station: xr.Dataset | xr.DataArray) -> str:
-    """A station's name and number."""
-    labels = [str(station[key].item()) for key in ("name", "station") if key in station.coords]
-    return " · ".join(dict.fromkeys(filter(None, labels)))
 
 
 def station_chart(
@@ -168,8 +176,9 @@ def station_chart(
         )
 
     years = ["Solar Hijri years"] if axis.calendar == PERSIAN else []
+    place = place_of(station, language_named())[:55]
     warnings = cautions(station.attrs, axis.first, axis.last, language_named())
-    write(station_label(station)[:70] or "Drought indices", height - 0.4, 14, INK, "bold")
+    write(": ".join(filter(None, [place, "Drought indices"])), height - 0.4, 14, INK, "bold")
     write(" · ".join([axis.extent, *years, *about]), height - 0.65, 9, FAINT_INK)
     write(_BARS_KEY, 0.24, 7.5, FAINT_INK)
     write(". ".join(warnings), 0.08, 7.5, ALERT)

@@ -34,7 +34,8 @@ def _as_kinds(value: Any) -> Any:
     return _as_list(value)
 
 
-def _as_languages(value: Any) -> Any:
+def as_languages(value: Any) -> list[str]:
+    """Codes, and paths of files."""
     if isinstance(value, bool):
         return ["en"] if value else []
     items = value.split(",") if isinstance(value, str) else _as_list(value)
@@ -77,7 +78,7 @@ YearSpan = Annotated[
 ]
 Codes = Annotated[list[str], BeforeValidator(_as_codes)]
 EventKinds = Annotated[list[EventKind], BeforeValidator(_as_kinds)]
-Languages = Annotated[list[str], BeforeValidator(_as_languages)]
+Languages = Annotated[list[str], BeforeValidator(as_languages)]
 Latitude = Annotated[float | str | dict[str, float] | None, BeforeValidator(_as_latitude)]
 VariableNames = Annotated[dict[str, str], BeforeValidator(_without_nones)]
 Clip = Annotated[float, BeforeValidator(_as_clip), Field(gt=0)]

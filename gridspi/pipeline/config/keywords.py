@@ -27,6 +27,14 @@ class UpdateOptions(TypedDict, total=False):
     checks: bool | None
     discharge_file: str | PathLike[str] | None
     bulletin: Sequence[str] | str | None
+    pdf: bool | None
+    lead_index: str | None
+    agency: str | None
+    logo: str | PathLike[str] | None
+    contact: str | None
+    credit: str | None
+    issued: str | None
+    comment: str | PathLike[str] | None
     workers: int | None
     memory: str | None
     scratch: str | PathLike[str] | None

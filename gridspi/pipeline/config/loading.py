@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ...errors import InputError, suggestion
+from .coercions import as_languages
 from .descriptions import MAPPING_KEYS, PATH_KEYS
 from .options import FORMAT_VERSION, REGION_KEYS, Config
 
@@ -78,6 +79,9 @@ def _anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     paths = {key: absolute(settings[key]) for key in PATH_KEYS if key in settings}
     if "inputs" in settings:
         paths["inputs"] = [absolute(path) for path in _input_list(settings["inputs"])]
+    if settings.get("bulletin") is not None:
+        languages = as_languages(settings["bulletin"])
+        paths["bulletin"] = [absolute(x) if x.endswith(".toml") else x for x in languages]
     return {**settings, **paths}
 
 

@@ -213,10 +213,20 @@ class Config(BaseModel):
     bulletin: Languages | None = _option(
         None,
         BULLETIN,
-        "Write it in these languages, or 'none'.",
+        "Write it in these languages: en, es, fr, ar, fa, a file of your own, or 'none'.",
         "en,fa",
         "en in an update or with a source",
     )
+    pdf: bool = _option(False, BULLETIN, "Write each as a PDF too.")
+    lead_index: str | None = _option(
+        None, BULLETIN, "The index that it leads with.", "NAME", "spi_12, or the nearest"
+    )
+    agency: Text | None = _option(None, BULLETIN, "The service that issues it.", "NAME")
+    logo: Path | None = _option(None, BULLETIN, "Its logo: PNG, JPEG or SVG.")
+    contact: Text | None = _option(None, BULLETIN, "How to reach it.")
+    credit: Text | None = _option(None, BULLETIN, "A credit for data that gridspi has none for.")
+    issued: Text | None = _option(None, BULLETIN, "The date of issue.", "2025-09-05", "today")
+    comment: Path | None = _option(None, BULLETIN, "A text file with the analyst's comment.")
 
     workers: _Count | None = _option(None, RESOURCES, "Threads.", otherwise="the cores allowed")
     memory: Text | None = _option(None, RESOURCES, "A bound on memory.", "4GB", "the job's limit")
@@ -234,6 +244,11 @@ class Config(BaseModel):
         if settings.get("source") and not settings.get("inputs"):
             return settings | {"inputs": [str(Path(str(settings.get("out")), DOWNLOADS_NAME))]}
         return settings
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pdf_needs_a_bulletin(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        return {"bulletin": ["en"], **settings} if settings.get("pdf") is True else settings
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

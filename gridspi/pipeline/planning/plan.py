@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ... import __version__
-from ...analysis.areas import covering
+from ...analysis.areas import covering_of_run
 from ...errors import InputError, listed, warn
 from ...geography.coordinates import is_stations
 from ...geography.overlaps import Overlaps
@@ -264,7 +264,7 @@ def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStac
         provinces=provinces,
         floods=floods,
         area_names=[area.name for area in areas],
-        overlaps=covering(cube, areas) if config.areas else None,
+        overlaps=covering_of_run(cube, region, provinces) if config.areas else None,
         inputs=inputs,
         others=others,
     )

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ...bulletin.masthead import OF_ONE_MONTH
 from ...errors import InputError, listed
 from ...file_list import listed_files
 from ...file_names import bulletin_language
 from ...maps.atlas import latest_position
+from ...maps.language_files import BUILT_IN
 from ...periods.axis import TimeAxis
-from ...results.stored_run import StoredRun
+from ...results.stored_run import StoredRun, kept_logo
 from ..config.descriptions import PATH_KEYS
 from ..config.loading import load_config
 from ..config.options import UPDATE_KEYS, Config
@@ -27,6 +29,17 @@ def _moved(settings: dict[str, Any], folder: Path) -> dict[str, Any]:
     return settings | paths | {"inputs": list(map(moved, settings["inputs"]))}
 
 
+def _bulletins_to_renew(settings: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Those of the config, and those that `report` has added to the result in a known language."""
+    languages = list(settings.get("bulletin", ()))
+    added = {name: bulletin_language(name) for name in listed_files(folder)}
+    added = {name: code for name, code in added.items() if code in BUILT_IN}
+    codes = [Path(language).stem for language in languages]
+    languages += dict.fromkeys(code for code in added.values() if code not in codes)
+    has_pdf = settings.get("pdf") or any(name.endswith(".pdf") for name in added)
+    return {"bulletin": languages or ["en"], "pdf": bool(has_pdf)}
+
+
 def config_for_update(run: StoredRun, folder: Path, options: Mapping[str, Any]) -> Config:
     """A result's settings, under those `options` that leave its numbers comparable."""
     if fixed := options.keys() - set(UPDATE_KEYS):
@@ -40,8 +53,8 @@ def config_for_update(run: StoredRun, folder: Path, options: Mapping[str, Any]) 
     latest = {axis.last, axis.periods[latest_position(shortest) or -1]}
     if settings.get("at") in [[axis.label(period)] for period in latest]:
         del settings["at"]
+    settings = {key: value for key, value in settings.items() if key not in OF_ONE_MONTH}
+    settings["logo"] = kept_logo(folder)
     if settings.get("bulletin") != []:
-        languages = filter(None, map(bulletin_language, listed_files(folder)))
-        settings["bulletin"] = list(dict.fromkeys([*settings.get("bulletin", ()), *languages]))
-        settings["bulletin"] = settings["bulletin"] or ["en"]
+        settings |= _bulletins_to_renew(settings, folder)
     return load_config(settings, options)

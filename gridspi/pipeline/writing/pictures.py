@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from ...errors import warn
 from ...file_names import MAPS_NAME, UNCERTAINTY
 from ...maps.atlas import Atlas, atlas_of
+from ...maps.drawing.flood_page import flood_page
 from ...maps.drawing.map_page import map_page
 from ...maps.drawing.time_charts import area_chart, station_chart
 from ...maps.style import missing_glyphs_allowed, write_figure
@@ -72,10 +73,16 @@ def _station_charts(plan: Plan, atlas: Atlas) -> Iterator[Picture]:
     for place in (dict.fromkeys(plan.cell_sizes, n) for n in range(plan.cells)):
         station = run.indices.isel(place)
         bands = run.files[UNCERTAINTY].isel(place) if UNCERTAINTY in run.files else {}
-        yield (
-            _chart_name(station, taken),
-            partial(station_chart, station, run.drawn_names, bands, atlas.provenance),
-        )
+        name = _chart_name(station, taken)
+        yield name, partial(station_chart, station, run.drawn_names, bands, atlas.provenance)
+        for floods in plan.floods:
+            classes = {x: classes_in_run(x, plan.config) for x in plan.config.analyse or ()}
+            indices = [scheme.wetness(station[x].load()) for x, scheme in classes.items()]
+            observed = floods.isel(place, missing_dims="ignore")
+            yield (
+                f"floods_{floods.attrs['return_period']:g}y{name.removeprefix('station')}",
+                partial(flood_page, indices, observed, atlas.provenance),
+            )
 
 
 def draw_pictures(
@@ -90,9 +97,9 @@ def draw_pictures(
         warn("the grid has no latitude and longitude, so it has no maps")
     for name, table in areas.items():
         whole = table[: atlas.axis.span]
-        pictures.append(
-            (f"{name}_area", partial(area_chart, whole, classes_in_run(name, plan.config)))
-        )
+        classes = classes_in_run(name, plan.config)
+        chart = partial(area_chart, whole, classes, None, name, atlas.provenance)
+        pictures.append((f"{name}_area", chart))
     progress.start("drawing", len(pictures))
 
     def figures() -> Iterator[tuple[Figure, Path]]:

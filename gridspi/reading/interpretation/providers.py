@@ -27,28 +27,56 @@ class Provider:
     stamps_months_at_end: bool = False
     # The name and unit of what its images hold, since they say neither.
     image_variable: tuple[str, str] | None = None
+    # What a publication must say of it, in the {year} of its issue.
+    credit: str = ""
 
 
 _ECMWF = r"grib_centre=ecmf|grib_to_netcdf|grib_paramid=(228|167|228251)\b|era-?5"
+_COPERNICUS = (
+    "Contains modified Copernicus Climate Change Service information {year}. Neither the European "
+    "Commission nor ECMWF is responsible for any use that may be made of the Copernicus "
+    "information or data it contains."
+)
+_CHC = "CHIRPS is by the Climate Hazards Center, University of California, Santa Barbara"
+_CRU = (
+    "CRU TS is by the Climatic Research Unit, University of East Anglia, under the Open "
+    "Government Licence."
+)
+_WCRP = (
+    "The simulations were coordinated by the World Climate Research Programme, and made available "
+    "by the modelling groups through the Earth System Grid Federation."
+)
+_ECAD = "We acknowledge the E-OBS dataset and the data providers in the ECA&D project."
 PROVIDERS = (
     Provider("BCSD", r"bcsd"),
-    Provider("CORDEX", r"cordex"),
-    Provider("CMIP", r"cmip"),
-    Provider("ERA5-Land", r"era-?5[-_ ]?land", ecmwf=True, running_totals=True),
-    Provider("ERA5-Land", _ECMWF, ecmwf=True, running_totals=True, spacing=0.1),
-    Provider("ERA5", _ECMWF, ecmwf=True),
+    Provider("CORDEX", r"cordex", credit=_WCRP),
+    Provider("CMIP", r"cmip", credit=_WCRP),
+    Provider("ERA5-Land", r"era-?5[-_ ]?land", ecmwf=True, running_totals=True, credit=_COPERNICUS),
+    Provider("ERA5-Land", _ECMWF, ecmwf=True, running_totals=True, spacing=0.1, credit=_COPERNICUS),
+    Provider("ERA5", _ECMWF, ecmwf=True, credit=_COPERNICUS),
     Provider("CESM", r"source=(cam|clm)|\.(cam|clm2)\.h\d", stamps_months_at_end=True),
     Provider("WRF", r"output from wrf"),
-    Provider("TerraClimate", r"terraclimate"),
-    Provider("CRU TS", r"\bcru[ _]|climatic research unit"),
-    Provider("NASA IMERG", r"imerg"),
-    Provider("Daymet", r"daymet"),
-    Provider("NCEP", r"ncep"),
+    Provider(
+        "TerraClimate", r"terraclimate", credit="TerraClimate is by Abatzoglou and others (2018)."
+    ),
+    Provider("CRU TS", r"\bcru[ _]|climatic research unit", credit=_CRU),
+    Provider(
+        "NASA IMERG",
+        r"imerg",
+        credit="IMERG is by NASA's Global Precipitation Measurement mission.",
+    ),
+    Provider("Daymet", r"daymet", credit="Daymet is by Oak Ridge National Laboratory, for NASA."),
+    Provider("NCEP", r"ncep", credit="The NCEP reanalysis is by NOAA."),
     # Version 3 is wetter than version 2, so the two must not be joined.
-    Provider("CHIRPS v3", r"chirps[-_ ]?v(ersion )?3", image_variable=("precip", "mm")),
-    Provider("CHIRPS", r"chirps", image_variable=("precip", "mm")),
-    Provider("GPCC", r"gpcc"),
-    Provider("E-OBS", r"e-obs"),
+    Provider(
+        "CHIRPS v3",
+        r"chirps[-_ ]?v(ersion )?3",
+        image_variable=("precip", "mm"),
+        credit=f"{_CHC}, under CC BY 4.0 (doi:10.15780/G2JQ0P).",
+    ),
+    Provider("CHIRPS", r"chirps", image_variable=("precip", "mm"), credit=f"{_CHC}."),
+    Provider("GPCC", r"gpcc", credit="GPCC is operated by Deutscher Wetterdienst."),
+    Provider("E-OBS", r"e-obs", credit=_ECAD),
 )
 UNKNOWN = Provider("", "")
 

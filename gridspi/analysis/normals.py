@@ -1,0 +1,73 @@
+"""Rain and temperature over a window of months, beside what is normal for those months."""
+
+from functools import cache, lru_cache
+
+import numpy as np
+import xarray as xr
+
+from ..kernels.fitting.sample import FEWEST_TOTALS
+from ..periods.axis import TimeAxis
+from ..periods.baseline import Baseline
+
+RAIN, TEMPERATURE = "pr", "tas"
+_EXTREMES = ("tasmin", "tasmax")
+_CACHED_VALUES = 2**23
+
+
+class Normals:
+    """A lazy monthly climate, read a few maps at a time. Rain is summed, and temperature averaged.
+
+    There are no normals unless the record holds the baseline's years.
+    """
+
+    def __init__(self, climate: xr.Dataset, baseline: Baseline, false_months: np.ndarray) -> None:
+        self._climate, self._axis = climate, TimeAxis.of(climate)
+        self.like = climate[RAIN].isel(time=0, drop=True)
+        self._variables = {RAIN: [RAIN]}
+        if TEMPERATURE in climate:
+            self._variables[TEMPERATURE] = [TEMPERATURE]
+        elif set(_EXTREMES) <= set(climate):
+            self._variables[TEMPERATURE] = list(_EXTREMES)
+        record, periods = Baseline.whole(self._axis), self._axis.periods
+        self.has_baseline = record.first <= baseline.first and baseline.last <= record.last
+        self._is_sample = baseline.holds(periods, self._axis.step) & ~np.isin(periods, false_months)
+        # Windows that end in neighbouring months share most of their maps.
+        self._month = lru_cache(_CACHED_VALUES // self.like.size)(self._read_month)
+        self._normal_of_slot = cache(self._mean_of_slot)
+
+    def has(self, quantity: str) -> bool:
+        """Whether the climate has RAIN or TEMPERATURE."""
+        return quantity in self._variables
+
+    def _read(self, quantity: str, rows: np.ndarray) -> np.ndarray:
+        variables = (self._climate[name].variable for name in self._variables[quantity])
+        first, *others = (x.isel(time=rows).compute().transpose("time", ...) for x in variables)
+        return np.asarray((first + others[0]) / 2 if others else first)
+
+    def _read_month(self, quantity: str, month: int) -> np.ndarray:
+        rows = np.flatnonzero(self._axis.periods == month)
+        return self._read(quantity, rows)[0] if len(rows) else np.full(self.like.shape, np.nan)
+
+    def _mean_of_slot(self, quantity: str, slot: int) -> np.ndarray:
+        rows = np.flatnonzero(self._is_sample & (self._axis.slots == slot) & self.has_baseline)
+        total, count = np.zeros(self.like.shape), np.zeros(self.like.shape)
+        batch = max(_CACHED_VALUES // self.like.size, 1)
+        for start in range(0, len(rows), batch):
+            values = self._read(quantity, rows[start : start + batch])
+            total += np.nansum(values, axis=0, dtype=float)
+            count += np.isfinite(values).sum(axis=0)
+        return np.asarray(total / np.where(count >= FEWEST_TOTALS, count, np.nan), np.float32)
+
+    def observed(self, quantity: str, month: int, window: int) -> np.ndarray:
+        """That of the `window` months up to `month`. It is NaN where any of them is."""
+        total = np.zeros(self.like.shape)
+        for earlier in range(month - window + 1, month + 1):
+            total += self._month(quantity, earlier)
+        return total if quantity == RAIN else total / window
+
+    def normal(self, quantity: str, month: int, window: int) -> np.ndarray:
+        """The baseline's mean for those months."""
+        total = np.zeros(self.like.shape)
+        for earlier in range(month - window + 1, month + 1):
+            total += self._normal_of_slot(quantity, self._axis.step.slot_of(earlier))
+        return total if quantity == RAIN else total / window

@@ -1,0 +1,1 @@
+"""Maps and charts as data for SVG, which the page and the PDF share."""
