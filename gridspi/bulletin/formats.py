@@ -14,7 +14,7 @@ from .saved_pages import MARK
 
 
 class Format(NamedTuple):
-    """How one is laid out, how many months it holds, and the bytes that tell one from other files."""
+    """How one is laid out, how many months it holds, and the bytes that mark one as ours."""
 
     lay_out: Callable[[Contents], bytes]
     months: int

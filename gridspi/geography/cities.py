@@ -24,7 +24,7 @@ class City(NamedTuple):
 
 
 def cities_in(shape: Any, country: str = "") -> list[City]:
-    """The main cities within a shape, from the foremost. A country's code keeps out its neighbours'."""
+    """The main cities in a shape, from the foremost. A country's code keeps out foreign ones."""
     centre = (shape.bounds[0] + shape.bounds[2]) / 2
     with Path(__file__).with_name("cities.csv").open(encoding="utf-8", newline="") as file:
         cities = [

@@ -74,7 +74,7 @@ def value_layer(array: xr.DataArray, language: Language) -> Layer:
 
 
 def _with_directions(layer: Layer, falling: str, rising: str, array: xr.DataArray) -> Layer:
-    """Say at the legend's ends which way is which. The words are for an index that is dry below 0."""
+    """Say at the legend's ends which way is which, given for an index that is dry below 0."""
     index = index_named(array.attrs.get("index"))
     if index and index.record.dry_sign > 0:
         falling, rising = rising, falling

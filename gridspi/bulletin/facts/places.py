@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...analysis.areas import covering
+from ...errors import collect_warnings
 from ...geography import borders
 from ...geography.coordinates import is_stations
 from ...geography.footprints import Footprint, around
@@ -110,7 +111,9 @@ def _provinces(
         near = []
     regions = [whole, *near]
     names, left_out = ([x.name for x in group] for group in (regions, far))
-    covered = covering(index, regions)
+    # The table itself shows the provinces that have no data.
+    with collect_warnings():
+        covered = covering(index, regions)
     return Places("provinces", names, covered, footprint.dims, near, is_partial, left_out)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...analysis.normals import RAIN, TEMPERATURE
 from ...file_names import RECOVERY
+from ...maps.language import capitalised
 from ...maps.layers import Layer, change_layer
 from ...maps.style import NEUTRAL, NO_DATA
 from ...maps.weather_layers import WeatherVariable
@@ -22,7 +23,8 @@ CHANGE = "change"
 # The most cells that the bulletin's own month shows, over all of its maps.
 _MOST_VALUES = 1_000_000
 # Of letters, in a view's units: on a desk or on paper, and on a phone.
-_WIDE_SIZE, _NARROW_SIZE = 16, 28
+_WIDE_SIZE, _NARROW_SIZE = 16, 29
+_MOST_NAMES_ON_A_PHONE = 20
 
 
 class Swatch(NamedTuple):
@@ -68,12 +70,10 @@ class Maps:
         self.rasters = self.rasters_within(_MOST_VALUES // (len(self.keys) + 1))
 
         worst, lead_view = worst_places(words.lead, self.positions[0]), self.views[0]
-        sizes = {
-            "wide": _WIDE_SIZE,
-            "narrow": max(_NARROW_SIZE * lead_view.width / UNITS, _WIDE_SIZE),
-        }
+        narrow_size = max(_NARROW_SIZE * lead_view.width / UNITS, _WIDE_SIZE)
         self.letterings = {
-            key: lettering_of(lead_view, words, worst, x) for key, x in sizes.items()
+            "wide": lettering_of(lead_view, words, worst, _WIDE_SIZE),
+            "narrow": lettering_of(lead_view, words, worst, narrow_size, _MOST_NAMES_ON_A_PHONE),
         }
 
     def _layer(self, key: str, position: int) -> Layer | None:
@@ -98,7 +98,7 @@ class Maps:
         layer = self.layer(key, self.positions[0])
         assert layer is not None
         facts = next((x for x in self.words.situation.indices if x.name == key), None)
-        detail = "" if facts is None else self.words.sentence("measure", **self.words.about(facts))
+        detail = "" if facts is None else capitalised(self.words.about(facts)["measure"])
         return Panel(key, layer, detail)
 
     def _group(self, panels: Sequence[Panel]) -> MapGroup:
@@ -111,7 +111,7 @@ class Maps:
             for code, (colour, label) in enumerate(zip(first.colours, first.labels, strict=True))
             if code < first.ordered or any((layer.codes.values == code).any() for layer in layers)
         ]
-        lacking = (x.no_data[0, self.positions] for x in self.words.situation.indices)
+        lacking = (x.no_data[:, self.positions] for x in self.words.situation.indices)
         if any((share > NOTABLE).any() for share in lacking):
             legend.append(Swatch(NO_DATA, say("no_data")))
         if any(layer.dotted is not None for layer in layers):

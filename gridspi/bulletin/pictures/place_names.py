@@ -32,10 +32,10 @@ class Name(NamedTuple):
 
 
 class Lettering:
-    """Names of one `size`, and the cities' dots. What comes first has the first choice of room."""
+    """Up to `most` names of one `size`, and the cities' dots. The first get the best room."""
 
-    def __init__(self, view: View, size: float) -> None:
-        self.view, self.size = view, size
+    def __init__(self, view: View, size: float, most: float) -> None:
+        self.view, self.size, self._most = view, size, most
         self.names: list[Name] = []
         self.dots: list[tuple[int, int]] = []
         # West, north, east and south of all that is placed.
@@ -60,6 +60,8 @@ class Lettering:
         return self.size / 2 * np.array([_LETTER * max(map(width, lines)), _LINE * len(lines)])
 
     def _write(self, lines: list[str], centres: Iterable[np.ndarray], kind: str) -> bool:
+        if len(self.names) >= self._most:
+            return False
         half = self._half_of(lines)
         centre = next((centre for centre in centres if self._is_free(centre, half)), None)
         if centre is not None:
@@ -100,10 +102,12 @@ def _plain(name: str) -> str:
     return "".join(x for x in unicodedata.normalize("NFKD", name).casefold() if x.isalnum())
 
 
-def lettering_of(view: View, words: Phrases, worst: Sequence[int], size: float) -> Lettering:
+def lettering_of(
+    view: View, words: Phrases, worst: Sequence[int], size: float, most: float = np.inf
+) -> Lettering:
     """The `worst` places, which the summary names, and then as many others as fit."""
     canvas, language, places = view.canvas, words.language, words.places
-    lettering, stations = Lettering(view, size), view.stations()
+    lettering, stations = Lettering(view, size, most), view.stations()
     for point in stations.values():
         lettering.reserve(point, STATION_RADIUS)
     regions = places.parts or canvas.provinces

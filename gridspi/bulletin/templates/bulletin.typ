@@ -33,7 +33,7 @@
     tiling(size: (3pt, 3pt), circle(radius: 0.5pt, fill: ink))
   } else { rgb(fill) }
 ))
-#let legend(swatches) = block(above: 0.6em, text(size: 7pt, par(
+#let legend(swatches) = block(above: 0.5em, text(size: 7pt, par(
   leading: 0.5em, swatches.map(x => box(swatch(x.fill) + h(3pt) + x.text + h(6pt))).join(" "),
 )))
 
@@ -67,7 +67,7 @@
 
 #let chart(drawn) = block(breakable: false, above: 1em, {
   block(below: 0.9em, text(size: 8pt, strong(drawn.title)))
-  align(right, block(width: 100% - 9mm, height: 23mm, below: 5mm, {
+  align(right, block(width: 100% - 9mm, height: 23mm, below: 0pt, {
     image(bytes(drawn.svg), format: "svg", alt: drawn.title, width: 100%, height: 100%, fit: "stretch")
     for (label, share) in drawn.up {
       place(top + left, dx: -10mm, dy: share * 100% - 3pt, box(width: 9mm, align(right, note(label))))
@@ -77,6 +77,7 @@
       place(top + left, dx: share * 100% - 20mm, dy: 100% + 3pt, box(width: 40mm, align(center, note(label))))
     }
   }))
+  v(5mm)
   if drawn.legend != () { legend(drawn.legend) }
 })
 

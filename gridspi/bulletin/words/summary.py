@@ -72,7 +72,8 @@ class Summary:
 
     def basis(self) -> str:
         """What the headline is judged by."""
-        return self.words.sentence("basis", **self.words.about(self.lead))
+        title = self.words.language.translated(self.lead.variable.record.title)
+        return self.words.sentence("basis", **self.words.about(self.lead), title=title)
 
     def key_figures(self) -> Iterator[KeyFigure]:
         """The drought, the rain and the heat."""
@@ -92,8 +93,9 @@ class Summary:
         if not np.isnan(weather.share_of_normal[0]):
             context = say("rain_in_span", rain=language.millimetres(weather.rain[0]), span=span)
             yield KeyFigure(words.percent(weather.share_of_normal[0]), say("of_normal"), context)
-        if not np.isnan(weather.warmth[0]):
-            figure = language.degrees(weather.warmth[0], "+.1f")
+        warmth = weather.warmth[0]
+        if not np.isnan(warmth):
+            figure = language.degrees(warmth, "+.1f" if abs(warmth) >= 0.05 else ".1f")
             yield KeyFigure(figure, say("against_normal"), say("over_span", span=span))
 
     def _now(self) -> str:
@@ -152,14 +154,19 @@ class Summary:
 
     def _worst(self) -> Iterator[str]:
         words, lead, position = self.words, self.lead, self.position
-        named = []
-        for place in worst_places(lead, position):
-            figure = words.percent(lead.drought[place, position])
-            if self.kind == "stations":
-                figure = words.value(lead.mean[place, position])
-            named.append(f"{words.language.isolated(words.place(place))} ({figure})")
-        if named:
-            yield words.sentence("worst", places=words.language.joined(named))
+        places, joined = worst_places(lead, position), words.language.joined
+        names = [words.language.isolated(words.place(place)) for place in places]
+        if not places:
+            return
+        if self.kind == "stations":
+            figures = map(words.value, lead.mean[places, position])
+        elif lead.drought[places, position].min() > 1 - NOTABLE:
+            yield words.sentence("worst_wholly", places=joined(names))
+            return
+        else:
+            figures = map(words.percent, lead.drought[places, position])
+        named = [f"{name} ({figure})" for name, figure in zip(names, figures, strict=True)]
+        yield words.sentence("worst", places=joined(named))
 
     def _sound_indices(self) -> list[DroughtFacts]:
         """The others that have something to say of this month."""
@@ -191,7 +198,8 @@ class Summary:
         chosen = sorted(excesses, key=lambda facts: -excesses[facts])[:_MOST_DISAGREEING]
         chosen = chosen or sorted(reliefs, key=lambda facts: reliefs[facts])[:1]
         if chosen:
-            yield words.sentence("disagree")
+            is_one_scale = all(x.variable.window == lead.variable.window for x in chosen)
+            yield words.sentence("indices_disagree" if is_one_scale else "scales_disagree")
         for facts in chosen:
             state = words.state(facts, position)
             yield words.sentence("other_scale", **words.about(facts), state=state)

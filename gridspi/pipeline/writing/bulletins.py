@@ -28,7 +28,8 @@ def check_bulletins(config: Config, folder: Folder) -> None:
     names = [variable.name for variable in variables_of(config.index or (), config.scales)]
     if config.lead_index not in (None, *names):
         raise InputError(
-            f"the run has no index {config.lead_index!r} to lead with; choose from {listed(names, 30)}"
+            f"the run has no index {config.lead_index!r} to lead with; choose from "
+            f"{listed(names, 30)}"
         )
 
 
