@@ -75,8 +75,7 @@ class Contents:
         self.masthead, kind = edition.masthead, situation.places.kind
         self.months = [_month_text(words, position) for position in situation.positions]
 
-        place = language.name(run.region.name) if run.region else ""
-        self.place = language.name(situation.places.names[0]) if kind == "station" else place
+        self.place = language.name(words.whole_name)
         self.title = " · ".join(
             filter(None, [words.say("title"), self.place, self.months[0].label])
         )

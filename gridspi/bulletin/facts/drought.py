@@ -61,7 +61,9 @@ class DroughtFacts:
         self.severe = self.stacked[-2] if len(droughts) > 1 else 0 * self.drought
 
         doubted = axis.step.periods_in(run.indices.attrs.get("doubtful_months", ""))
-        reach = np.convolve(np.isin(axis.periods, doubted), np.ones(self.variable.window))
+        # The months whose data is in doubt, and those whose index draws on any of them.
+        self.has_doubted_data = np.isin(axis.periods, doubted)
+        reach = np.convolve(self.has_doubted_data, np.ones(self.variable.window))
         self.is_doubted = reach[: len(axis)] > 0
         # A month with data for a corner alone can't be ranked beside the others.
         coverage = np.nan_to_num(reported[0])

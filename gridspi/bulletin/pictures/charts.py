@@ -103,7 +103,7 @@ def index_chart(words: Phrases) -> Chart:
 
 def rain_chart(words: Phrases) -> Chart | None:
     """The whole's last two years of rain, month by month, against the normals."""
-    last, language, axis = words.situation.positions[0], words.language, words.axis
+    last, language = words.situation.positions[0], words.language
     positions = range(max(last - _RAIN_MONTHS + 1, 0), last + 1)
     weather = [words.situation.weather.over(position, 1) for position in positions]
     rain, normal = np.array([(x.rain[0], x.normal_rain[0]) for x in weather]).T
@@ -119,10 +119,7 @@ def rain_chart(words: Phrases) -> Chart | None:
             for n, x in heights.items()
         )
 
-    doubted = axis.step.periods_in(
-        words.situation.atlas.run.indices.attrs.get("doubtful_months", "")
-    )
-    shapes, doubts = _background(words, np.isin(axis.periods[positions], doubted))
+    shapes, doubts = _background(words, words.lead.has_doubted_data[positions])
     shapes += [Shape(bars(rain, 0.15), _RAIN), Shape(bars(normal, 0.04, 3), INK)]
     legend = [Swatch(_RAIN, words.say("rain_label")), Swatch(INK, words.say("normal")), *doubts]
     # Counted back from a month before the last, so that no label runs off the chart's end.

@@ -22,9 +22,9 @@ from .view import UNITS, View
 CHANGE = "change"
 # The most cells that the bulletin's own month shows, over all of its maps.
 _MOST_VALUES = 1_000_000
-# Of letters, in a view's units: on a desk or on paper, and on a phone.
-_WIDE_SIZE, _NARROW_SIZE = 16, 29
-_MOST_NAMES_ON_A_PHONE = 20
+# Of letters, in a view's units: for many names and for few, and on a phone, which takes few.
+_SMALL_SIZE, _LARGE_SIZE, _NARROW_SIZE = 16, 21, 29
+_FEW_NAMES = 20
 
 
 class Swatch(NamedTuple):
@@ -70,10 +70,11 @@ class Maps:
         self.rasters = self.rasters_within(_MOST_VALUES // (len(self.keys) + 1))
 
         worst, lead_view = worst_places(words.lead, self.positions[0]), self.views[0]
-        narrow_size = max(_NARROW_SIZE * lead_view.width / UNITS, _WIDE_SIZE)
+        wide_size = _SMALL_SIZE if len(words.places.names) > _FEW_NAMES else _LARGE_SIZE
+        narrow_size = max(_NARROW_SIZE * lead_view.width / UNITS, wide_size)
         self.letterings = {
-            "wide": lettering_of(lead_view, words, worst, _WIDE_SIZE),
-            "narrow": lettering_of(lead_view, words, worst, narrow_size, _MOST_NAMES_ON_A_PHONE),
+            "wide": lettering_of(lead_view, words, worst, wide_size),
+            "narrow": lettering_of(lead_view, words, worst, narrow_size, _FEW_NAMES),
         }
 
     def _layer(self, key: str, position: int) -> Layer | None:

@@ -40,9 +40,11 @@ class Lettering:
         self.dots: list[tuple[int, int]] = []
         # West, north, east and south of all that is placed.
         self._taken = np.empty((0, 4))
+        self.stations = view.stations()
+        for station in self.stations.values():
+            self._reserve(station, STATION_RADIUS)
 
-    def reserve(self, centre: Any, half: Any) -> None:
-        """Keep names off a box."""
+    def _reserve(self, centre: Any, half: Any) -> None:
         box = [*np.subtract(centre, half), *np.add(centre, half)]
         self._taken = np.vstack([self._taken, box])
 
@@ -65,7 +67,7 @@ class Lettering:
         half = self._half_of(lines)
         centre = next((centre for centre in centres if self._is_free(centre, half)), None)
         if centre is not None:
-            self.reserve(centre, half)
+            self._reserve(centre, half)
             self.names.append(Name(lines, round(centre[0]), round(centre[1]), kind))
         return centre is not None
 
@@ -89,11 +91,14 @@ class Lettering:
         return self._write([text], point + reach * np.array(_SIDES), "point")
 
     def name_city(self, text: str, city: City) -> bool:
-        """With a dot."""
+        """With a dot, or beside the station that covers its place."""
         point, half = self.view.placed((city.lon, city.lat)), np.full(2, _DOT * self.size)
+        for station in self.stations.values():
+            if np.hypot(*(point - station)) < STATION_RADIUS:
+                return self.name_point(text, station, STATION_RADIUS)
         if not (self._is_free(point, half) and self.name_point(text, point, half[0])):
             return False
-        self.reserve(point, half)
+        self._reserve(point, half)
         self.dots.append((round(point[0]), round(point[1])))
         return True
 
@@ -107,17 +112,16 @@ def lettering_of(
 ) -> Lettering:
     """The `worst` places, which the summary names, and then as many others as fit."""
     canvas, language, places = view.canvas, words.language, words.places
-    lettering, stations = Lettering(view, size, most), view.stations()
-    for point in stations.values():
-        lettering.reserve(point, STATION_RADIUS)
+    lettering = Lettering(view, size, most)
+    stations = lettering.stations
     regions = places.parts or canvas.provinces
     areas = {language.name(region.name): canvas.visible(region.shape) for region in regions}
     if canvas.region is None and not areas:
         areas = {language.name(name): shape for name, shape in canvas.countries.items()}
     for place in worst:
-        name = words.place(place)
+        name = words.short_place(place)
         if place - 1 in stations:
-            lettering.name_point(name.partition(" · ")[0], stations[place - 1], STATION_RADIUS)
+            lettering.name_point(name, stations[place - 1], STATION_RADIUS)
         elif name in areas:
             lettering.name_area(name, areas.pop(name))
 

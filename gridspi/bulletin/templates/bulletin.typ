@@ -16,9 +16,12 @@
 )
 #set par(leading: 0.4em, spacing: 0.7em)
 #set list(spacing: 0.65em)
-#set page(paper: "a4", margin: (x: 16mm, top: 14mm, bottom: 19mm), footer: context note(grid(
+#set page(paper: "a4", margin: (x: 16mm, top: 14mm, bottom: 19mm), header: context {
+  // A page may be passed on alone.
+  if here().page() > 1 and month.cautions != () { text(size: 7pt, fill: alert, month.cautions.first()) }
+}, footer: context note(grid(
   columns: (1fr, auto), column-gutter: 1em, stroke: (top: 0.5pt + rule), inset: (top: 4pt),
-  (data.agency, data.title).filter(x => x != "").map(own).join(" · "),
+  (data.title, data.agency, data.contact).filter(x => x != "").map(own).join(" · "),
   words.page.replace("{number}", digits(here().page())).replace("{total}", digits(counter(page).final().first())),
 )))
 #show heading: it => block(
@@ -65,7 +68,7 @@
   if groups.len() == 4 { 4 } else { 3 },
 )
 
-#let chart(drawn) = block(breakable: false, above: 1em, {
+#let chart(drawn) = block(width: 100%, breakable: false, above: 1em, {
   block(below: 0.9em, text(size: 8pt, strong(drawn.title)))
   align(right, block(width: 100% - 9mm, height: 23mm, below: 0pt, {
     image(bytes(drawn.svg), format: "svg", alt: drawn.title, width: 100%, height: 100%, fit: "stretch")
@@ -123,8 +126,10 @@
 }
 #block(above: 1em, below: 1em, text(size: 9.5pt, list(..month.points)))
 
-// The lead map takes what is left of the first page.
+// The lead map takes what is left of the first page, or else the second.
 #for group in maps("lead") {
+  block(height: 85mm, below: 0pt, breakable: false)
+  v(-85mm)
   let map = group.panels.first()
   block(height: 1fr, layout(room => {
     let doubt = if month.is_doubted { text(fill: alert, " · " + words.in_doubt) }
@@ -177,12 +182,9 @@
   block(breakable: false, tabled(data.droughts))
 }
 
-#for (title, lines) in ((words.about, data.method), (words.warnings, data.warnings), (words.credits, data.credits)) {
+#for (title, lines) in ((words.about, data.method), (words.warnings, data.warnings), (words.credits, (..data.credits, data.made))) {
   if lines != () {
     heading(level: 2, title)
     note(list(..lines.map(own)))
   }
 }
-#block(above: 1.4em, width: 100%, stroke: (top: 2pt + navy), inset: (top: 6pt), breakable: false, note(
-  (data.agency, data.contact, data.made).filter(x => x != "").map(own).join(linebreak()),
-))

@@ -18,7 +18,7 @@ async function showPointed() {
   const { text, label } = readings[layer.selectedIndex];
   write("pointed-name", place?.options[asked.place].text ?? "");
   write("pointed-position", writtenPosition(lon[cell], lat[cell]));
-  write("pointed-value", `${layer.selectedOptions[0].text}: ${text} · ${label}`);
+  write("pointed-value", `${layer.selectedOptions[0].text}: ${text}${data.writing.comma}${label}`);
   fields.forEach((field, number) => (field.textContent = readings[number].text));
   pointed.firstElementChild.hidden = true;
   pointed.lastElementChild.hidden = false;

@@ -100,4 +100,4 @@ def credits(words: Phrases, masthead: Masthead, has_maps: bool) -> list[str]:
 def data_warnings(words: Phrases, later: Iterable[str]) -> list[str]:
     """The run's, and those that have come up since."""
     stored = (_FOLDERS.sub("", warning) for warning in words.situation.atlas.run.warnings)
-    return [words.language.warning(text) for text in dict.fromkeys([*stored, *later])]
+    return list(dict.fromkeys(map(words.language.warning, [*stored, *later])))

@@ -22,6 +22,11 @@ class Phrases:
         self.situation, self.lead, self.places = situation, situation.lead, situation.places
         self.language, self.axis = situation.atlas.language, situation.atlas.axis
         self.say, self.percent = self.language.say, self.language.percent
+        run = situation.atlas.run
+        # That of the region or the lone station, if it has one.
+        self.whole_name = run.region.name if run.region else self.places.names[0]
+        if run.region is None or self.places.kind == "station":
+            self.whole_name = run.settings.get("region_name") or self.places.names[0]
         self.index = self.language.index(self.lead.name)
 
     def sentence(self, key: str, **blanks: object) -> str:
@@ -35,8 +40,15 @@ class Phrases:
     def place(self, number: int) -> str:
         """A place's name."""
         unnamed = {"stations": "all_stations", "station": "the_station"}
-        name = self.language.name(self.places.names[number])
-        return name or self.say(unnamed.get(self.places.kind, "whole_grid"))
+        name = self.places.names[number] if number else self.whole_name
+        if not number and self.places.kind == "stations":
+            name = ""
+        return self.language.name(name) or self.say(unnamed.get(self.places.kind, "whole_grid"))
+
+    def short_place(self, number: int) -> str:
+        """The same without a station's number."""
+        name = self.place(number)
+        return self.language.name(name.partition(" · ")[0]) if self.places.are_stations else name
 
     def value(self, number: float) -> str:
         """An index's."""

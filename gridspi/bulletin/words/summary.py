@@ -37,7 +37,7 @@ class Summary:
     def __init__(self, phrases: Phrases, position: int) -> None:
         self.words, self.lead, self.position = phrases, phrases.lead, position
         self.kind, self.drought = phrases.places.kind, self.lead.drought[0, position]
-        self.place = phrases.language.isolated(phrases.place(0))
+        self.place = phrases.language.isolated(phrases.short_place(0))
         self.is_doubted = bool(self.lead.is_doubted[position])
 
     def _earlier(self, series: np.ndarray, months: int) -> float:
@@ -155,7 +155,7 @@ class Summary:
     def _worst(self) -> Iterator[str]:
         words, lead, position = self.words, self.lead, self.position
         places, joined = worst_places(lead, position), words.language.joined
-        names = [words.language.isolated(words.place(place)) for place in places]
+        names = [words.language.isolated(words.short_place(place)) for place in places]
         if not places:
             return
         if self.kind == "stations":

@@ -102,7 +102,7 @@ def scales_table(words: Phrases, position: int) -> Table:
             rows[facts.name]["too_dry"] = Cell(words.percent(unseen), unseen)
     table = _table(words, rows, words.lead.name)
     name, *others = table.columns
-    return table._replace(columns=[name._replace(heading=words.say("value")), *others])
+    return table._replace(columns=[name._replace(heading=words.say("index_heading")), *others])
 
 
 def places_table(words: Phrases, position: int) -> Table | None:

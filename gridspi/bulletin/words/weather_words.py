@@ -19,6 +19,8 @@ def rain_sentence(words: Phrases, position: int, window: int) -> Iterator[str]:
     if window > 1:
         period = words.say("span_to", span=language.span(window), month=period)
     blanks = {"period": period, "rain": language.millimetres(weather.rain[0])}
+    if words.lead.has_doubted_data[position - window + 1 : position + 1].any():
+        yield f"{words.say('in_doubt')}."
     if np.isnan(weather.share_of_normal[0]):
         yield words.sentence("rain_alone", **blanks)
     else:

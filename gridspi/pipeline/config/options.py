@@ -113,7 +113,10 @@ class Config(BaseModel):
         "GeoJSON, a shapefile or a GeoPackage, in any CRS. Several polygons are its provinces.",
     )
     region_name: str | None = _option(
-        None, REGION, "Its name on maps and in the bulletin.", otherwise="from the file"
+        None,
+        REGION,
+        "Its name on maps and in the bulletin, or a lone station's.",
+        otherwise="from the file",
     )
     bbox: Annotated[tuple[float, float, float, float], Listed] | None = _option(
         None, REGION, "West, south, east and north, in degrees.", "W,S,E,N"
