@@ -1,6 +1,7 @@
 """The bulletin as a PDF, set by Typst. All text goes to it as data, and so is never markup."""
 
 import json
+import math
 import shutil
 import tempfile
 from pathlib import Path
@@ -16,6 +17,11 @@ from .pictures.charts import Chart
 from .pictures.maps import MapGroup, Panel
 from .templating import TEMPLATES, template
 
+_TEXTS = (
+    *("title", "place", "issued", "mark", "places_heading", "droughts"),
+    *("glossary", "method", "credits", "warnings", "made"),
+)
+
 
 def _plain(value: Any) -> Any:
     """Named tuples as mappings, and without NaN, which JSON lacks."""
@@ -25,7 +31,7 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
-    return None if value != value else value
+    return None if isinstance(value, float) and math.isnan(value) else value
 
 
 class _Drawings:
@@ -66,8 +72,6 @@ def _document(contents: Contents) -> dict[str, Any]:
         dict.fromkeys([*font_families(*language.fonts)[:-1], "Vazirmatn", "DejaVu Sans"])
     )
     drawings = _Drawings(contents, families)
-    texts = ("title", "place", "issued", "mark", "places_heading", "droughts", "glossary")
-    texts += ("method", "credits", "warnings", "made")  # type: ignore[assignment]
     groups = {}
     if maps is not None:
         groups = {
@@ -78,7 +82,7 @@ def _document(contents: Contents) -> dict[str, Any]:
         }
     code = language.code.replace("_", "-").partition("-")[0].lower()
     return {
-        **{key: getattr(contents, key) for key in texts},
+        **{key: getattr(contents, key) for key in _TEXTS},
         **{key: getattr(masthead, key) for key in ("agency", "contact", "comment")},
         "logo": masthead.logo and f"logo.{masthead.logo.kind}",
         "month": contents.months[0],
@@ -103,7 +107,7 @@ def bulletin_pdf(contents: Contents) -> bytes:
     # Typst reads nothing outside this folder, whatever a logo links to.
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        source = shutil.copy(TEMPLATES / "bulletin.typ", folder)
+        source = str(shutil.copy(TEMPLATES / "bulletin.typ", folder))
         (folder / "bulletin.json").write_text(json.dumps(_plain(document)), encoding="utf-8")
         if logo is not None:
             (folder / document["logo"]).write_bytes(logo.content)

@@ -24,7 +24,7 @@ def _stored_settings(atlas: Atlas, folder: Path, when: Any) -> dict[str, Any]:
     """The run's own. Its date and comment were for the bulletin of its latest month."""
     run = atlas.run
     settings = run.settings | {"logo": kept_logo(folder)}
-    latest = latest_position(run.indices[leading_index(run, settings.get("lead_index"))])
+    latest = latest_position(run.indices[leading_index(run, run.settings.get("lead_index"))])
     if when is None or atlas.axis.position(when) == latest:
         return settings
     return settings | dict.fromkeys(OF_ONE_MONTH)
@@ -76,8 +76,8 @@ def report(
     source, code = Path(folder), language_named(language).code
     path = Path(out) if out else folder_of(source) / bulletin_name(code)
     kind = format_of(path)
-    given = {"lead_index": var, "agency": agency, "logo": logo, "contact": contact}
-    given |= {"issued": issued and str(issued), "comment": comment, "credit": credit}
+    given: dict[str, Any] = {"lead_index": var, "agency": agency, "logo": logo, "contact": contact}
+    given |= {"issued": issued, "comment": comment, "credit": credit}
     outlines = provinces_of(None, Path(provinces) if provinces else None, name_field)
     with open_run(source, provinces=outlines) as run:
         atlas = atlas_of(run, scheme, language)

@@ -82,10 +82,8 @@ class Canvas:
         """A view of each group of far islands."""
         return [replace(self, bounds=bounds, inset_bounds=()) for bounds in self.inset_bounds]
 
-    def place(self, language: Language) -> str:
-        """The region's name, or else the corners of the data."""
-        if self.region is not None:
-            return language.name(self.region.name)
+    def extent_text(self, language: Language) -> str:
+        """Its corners in words."""
         west, south, east, north = self.bounds
         if east - west > 359:
             return language.say("world")

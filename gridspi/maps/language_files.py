@@ -29,9 +29,9 @@ def _english() -> dict[str, Any]:
     return _read(_FOLDER / "en.toml")
 
 
-def _check_text(text: object, allowed: set[str], what: str) -> None:
+def _check_text(text: Any, allowed: set[str], what: str) -> None:
     try:
-        parts = list(string.Formatter().parse(text))  # type: ignore[arg-type]
+        parts = list(string.Formatter().parse(text))
     except (TypeError, ValueError):
         raise ValueError(f"{what} is not a text whose braces are paired") from None
     for _, blank, style, conversion in parts:

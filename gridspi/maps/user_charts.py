@@ -31,7 +31,7 @@ from .drawing.time_charts import DRY, WET, draw_key, style_axes
 from .finding_layers import with_unit
 from .language import language_named
 from .layers import index_layer
-from .style import BORDER, INK, NO_DATA, SQUARE, WIDE, figure_for
+from .style import BORDER, INK, NO_DATA, SQUARE, WIDE, figure_for, lettering
 
 
 def one_series(values: AnyValues, what: str) -> xr.DataArray:
@@ -133,6 +133,7 @@ def scales(
     ax.axhline(0, color=BORDER, linewidth=0.6)
     ax.set(xticks=places, xticklabels=[*windows, "JDI"], ylim=(-3.2, 3.2))
     month = language_named().month(int(axis.periods[position]), axis.calendar)
+    ax.set_title(month, size=10)
     style_axes(ax, "SPI's scale in months, and the Gaussian JDI", "Index")
     return entitled(figure, "Drought at each scale", indices[0], month)
 
@@ -195,8 +196,8 @@ def areas(table: pd.DataFrame, *, ax: Axes | None = None) -> Figure:
 
     Example:
         >>> table = gridspi.area_statistics(gridspi.spi(climate.pr, 12), "Iran")
-        >>> gridspi.plot.areas(table).texts[0].get_text()
-        'Iran: Area in drought'
+        >>> gridspi.plot.areas(table).axes[0].get_title("right")
+        'Iran'
     """
     columns = set(table)
     fitting = [scheme for scheme in SCHEMES.values() if {"region", "time", *scheme.keys} <= columns]
@@ -204,7 +205,9 @@ def areas(table: pd.DataFrame, *, ax: Axes | None = None) -> Figure:
         raise InputError("the table has no classes; pass what area_statistics returned")
     if table["time"].duplicated().any():
         raise InputError("the table has several rows for a month; select one region")
-    return time_charts.area_chart(table, max(fitting, key=lambda scheme: len(scheme.keys)), ax)
+    figure = time_charts.area_chart(table, max(fitting, key=lambda scheme: len(scheme.keys)), ax)
+    (ax or figure.axes[0]).set_title(table["region"].iloc[0], loc="right", size=10, **lettering())
+    return figure
 
 
 def annual(values: AnyValues, *, summed: bool | None = None, ax: Axes | None = None) -> Figure:

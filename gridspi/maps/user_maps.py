@@ -76,7 +76,7 @@ def index_map(
     Example:
         >>> figure = gridspi.plot.index_map(gridspi.spi(climate.pr, 3), "2005-09")
         >>> figure.texts[0].get_text()
-        '35°N, 50°E to 37°N, 53°E: SPI-3, September 2005'
+        'SPI-3, September 2005'
     """
     axis, words = record_axis(index, "index"), language_named(language)
     index = index.compute() if time is None else index

@@ -48,7 +48,10 @@ def test_panels_formats_and_mistakes(cli, indices):
         (("--var", "spi_3", "--out", "a.bmp"), "no known format"),
         (("--var", "spi_3", "--out", "a.png", "--time", "1900-01"), "not in the record"),
         (("--var", "spi_3,spi_6", "--out", "a.tif"), "holds 1"),
-        (("--var", "spi_3", "--out", "a.png", "--language", "xx"), "choose from en, fa"),
+        (
+            ("--var", "spi_3", "--out", "a.png", "--language", "xx"),
+            "choose from ar, en, es, fa, fr",
+        ),
     ):
         assert message in cli("map", "out", *options, status=2).err
     assert not list(Path().glob("*a.[bpt][mni]*"))

@@ -102,6 +102,7 @@ def test_the_floods_command(cli):
     alarms = pd.read_csv("out/indices.csv").spi_1.values >= 1
     assert (scores.hits, scores.false_alarms) == ((floods & alarms).sum(), (~floods & alarms).sum())
     assert scores.pod > 0.5
+    assert Path("out/maps/floods_2y.png").exists()
 
 
 @pytest.mark.parametrize(

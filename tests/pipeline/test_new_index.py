@@ -87,7 +87,7 @@ def test_the_bulletin(cli, expected):
     page = Path("out/bulletin.html").read_text(encoding="utf-8")
     for text in ("Parched (≥ 20)", "Extreme drought", "TOY: what 3 months lack of 50 mm each."):
         assert text in page
-    share = int(re.search(r"In August 2000, (\d+)% of .*? by TOY-3", page)[1])
+    share = int(re.search(r"In August 2000, (\d+)% of the mapped area was in drought", page)[1])
     areas = pd.read_csv("out/areas.csv").query("index == 'toy_3' and time == '2000-08-01'")
     in_drought = (areas.parched + areas.thirsty).item() / (1 - areas.no_data.item())
     assert share == pytest.approx(100 * in_drought, abs=1)

@@ -102,7 +102,8 @@ def _provinces(
 ) -> Places:
     whole = region.within_reach_of(footprint)
     is_partial = whole.shape is not region.shape
-    near, far = [], []
+    near: list[Region] = []
+    far: list[Region] = []
     for province in provinces:
         is_far = is_partial and not around(province.shape, whole.centre).intersects(whole.shape)
         (far if is_far else near).append(province)

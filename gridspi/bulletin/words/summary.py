@@ -1,6 +1,6 @@
 """What a minister reads: the headline, four figures, and a few sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -80,9 +80,9 @@ class Summary:
         words, lead, position = self.words, self.lead, self.position
         language, say, year = words.language, words.say, words.situation.year
         shown = [(lead.drought, say("in_drought")), (lead.severe, say("severe"))]
-        text = words.percent
+        text: Callable[[float], str] = words.percent
         if self.kind == "station":
-            shown, text = [(lead.mean, words.index)], words.value  # type: ignore[assignment]
+            shown, text = [(lead.mean, words.index)], words.value
         for series, label in shown:
             before = self._earlier(series[0], year)
             context = "" if np.isnan(before) else say("a_year_earlier", before=text(before))

@@ -101,8 +101,8 @@ def scales_table(words: Phrases, position: int) -> Table:
             unseen = unseen if unseen > NOTABLE else np.nan
             rows[facts.name]["too_dry"] = Cell(words.percent(unseen), unseen)
     table = _table(words, rows, words.lead.name)
-    name, *others = table.columns
-    return table._replace(columns=[name._replace(heading=words.say("index_heading")), *others])
+    first, *others = table.columns
+    return table._replace(columns=[first._replace(heading=words.say("index_heading")), *others])
 
 
 def places_table(words: Phrases, position: int) -> Table | None:

@@ -46,7 +46,9 @@ def _texts(
         heading = _heading(panels[0], language)
     else:
         heading = language.joined([*dict.fromkeys(layer.name for layer in layers)])
-    place = canvas.place(language)
+    # The corners of a map without a region are too long for its title.
+    place = "" if region is None else language.name(region.name)
+    provenance = [*([canvas.extent_text(language)] if region is None else []), *provenance]
     subjects = [*dict.fromkeys(layer.about for layer in layers), " · ".join(provenance)]
     subtitle = [line for text in subjects for line in textwrap.wrap(text, letters * 4 // 5)]
     notes = [*dict.fromkeys(note for layer in layers for note in layer.notes)]

@@ -140,7 +140,6 @@ def area_chart(
     draw_key(ax, 3)
     region, words = table["region"].iloc[0], language_named()
     if not is_own_figure:
-        ax.set_title(region, loc="right", size=10, **lettering())
         return figure
     period = words.months(months.min(), months.max(), PERSIAN if HIJRI_LABELS in table else "")
     by_index = f", by {words.index(index)}" if index else ""
