@@ -71,28 +71,32 @@ def _shares_and_means(
     normally_dry = len(scheme.names)
     no_data = normally_dry + 1
     column_count = no_data + 1
-    shares = np.zeros((region_count, len(axis), column_count))
+    # Ground that is often dry is counted in columns of its own, after the others.
+    counts = np.zeros((region_count, len(axis), 2, column_count))
     sums = np.zeros((region_count, len(axis)))
-    often_dry = np.zeros((2, region_count, len(axis)))
     slots = axis.slots
     for first, block_cells, block in _slabs(index, axis.dim):
         in_block = np.isin(covered.cells, block_cells)
         regions, cells, weights = (column[in_block] for column in covered)
-        places, cell_masks = np.searchsorted(block_cells, cells), masks[cells]
+        # A cell that several regions share is classed once.
+        cells, places = np.unique(cells, return_inverse=True)
+        columns, cell_masks = np.searchsorted(block_cells, cells), masks[cells]
+        own = Overlaps(regions, places, weights)
+        first_bins, has_masks = regions * 2 * column_count, cell_masks.any()
         for position, row in enumerate(block, first):
-            values = row[places]
-            codes = np.nan_to_num(scheme.codes(values), nan=no_data).astype(int)
-            codes[is_normally_dry(cell_masks, slots[position])] = normally_dry
-            bins = regions * column_count + codes
-            counted = np.bincount(bins, weights, region_count * column_count)
-            shares[:, position] += counted.reshape(region_count, column_count)
-            weighted = np.where(codes < normally_dry, values * weights, 0)
-            sums[:, position] += np.bincount(regions, weighted, region_count)
-            is_blind = is_often_dry(cell_masks, slots[position]) & (codes < normally_dry)
-            for total, chosen in zip(
-                often_dry, (is_blind, is_blind & (codes < scheme.droughts)), strict=True
-            ):
-                total[:, position] += np.bincount(regions[chosen], weights[chosen], region_count)
+            values = row[columns]
+            codes = np.fmin(scheme.codes(values), no_data).astype(np.int16)
+            if has_masks:
+                codes[is_normally_dry(cell_masks, slots[position])] = normally_dry
+            is_classed = codes < normally_dry
+            if has_masks:
+                codes[is_often_dry(cell_masks, slots[position]) & is_classed] += column_count
+            bins = first_bins + codes[places]
+            counted = np.bincount(bins, weights, region_count * 2 * column_count)
+            counts[:, position] += counted.reshape(region_count, 2, column_count)
+            sums[:, position] += own.weighted_sums(np.where(is_classed, values, 0), region_count)
+    shares, blind = counts.sum(axis=2), counts[:, :, 1]
+    often_dry = np.array([blind.sum(axis=2), blind[..., : scheme.droughts].sum(axis=2)])
     # Ground that no cell covers has no data either.
     shares[..., no_data] = np.round(1 - shares[..., :no_data].sum(axis=2), 12).clip(0)
     classed = shares[..., :normally_dry].sum(axis=2)

@@ -54,8 +54,9 @@ class Normals:
         batch = max(_CACHED_VALUES // self.like.size, 1)
         for start in range(0, len(rows), batch):
             values = self._read(quantity, rows[start : start + batch])
-            total += np.nansum(values, axis=0, dtype=float)
-            count += np.isfinite(values).sum(axis=0)
+            is_known = np.isfinite(values)
+            total += np.where(is_known, values, 0).sum(axis=0, dtype=float)
+            count += is_known.sum(axis=0, dtype=np.int16)
         return np.asarray(total / np.where(count >= FEWEST_TOTALS, count, np.nan), np.float32)
 
     def observed(self, quantity: str, month: int, window: int) -> np.ndarray:

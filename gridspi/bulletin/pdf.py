@@ -11,7 +11,6 @@ import matplotlib
 
 from ..errors import InputError
 from ..maps.language_files import FONTS
-from ..maps.style import font_families
 from .contents import Contents
 from .pictures.charts import Chart
 from .pictures.maps import MapGroup, Panel
@@ -67,6 +66,8 @@ class _Drawings:
 
 
 def _document(contents: Contents) -> dict[str, Any]:
+    from ..maps.style import font_families
+
     language, masthead, maps = contents.words.language, contents.masthead, contents.maps
     families = list(
         dict.fromkeys([*font_families(*language.fonts)[:-1], "Vazirmatn", "DejaVu Sans"])

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from ..geography.footprints import wrapped
+from ..maps.colours import NO_DATA
 from ..maps.layers import Layer
-from ..maps.style import NO_DATA
 from .contents import Contents
 from .pictures.charts import HEIGHT, index_limit
 from .pictures.maps import CHANGE, Maps
@@ -29,7 +29,7 @@ def _packed(values: Any, decimals: int = 0) -> dict[str, Any]:
     least = scaled[is_known].min() if is_known.any() else 0
     steps = np.where(is_known, scaled - least + 1, 0).astype("<u8")
     planes = max((int(steps.max(initial=0)).bit_length() + 7) // 8, 1)
-    content = zlib.compress(steps.view(np.uint8).reshape(-1, 8).T[:planes].tobytes(), 4)
+    content = zlib.compress(steps.view(np.uint8).reshape(-1, 8).T[:planes].tobytes(), 1)
     text = base64.b64encode(content).decode()
     return {"least": int(least), "decimals": decimals, "planes": planes, "bytes": text}
 

@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ..maps import style
+from ..maps import colours
 from .contents import Contents
 from .pictures.charts import HEIGHT
 from .pictures.place_names import STATION_RADIUS
@@ -23,7 +23,7 @@ def template(name: str, contents: Contents) -> jinja2.Template:
     environment.globals.update(
         bulletin=contents, maps=contents.maps, words=words, language=words.language, say=words.say
     )
-    environment.globals.update(colours=style, chart_height=HEIGHT, station_radius=STATION_RADIUS)
+    environment.globals.update(colours=colours, chart_height=HEIGHT, station_radius=STATION_RADIUS)
     environment.filters["flat"] = np.ravel
     environment.filters["ones"] = lambda mask: np.where(np.ravel(mask), 0, np.nan)
     return environment.get_template(name)

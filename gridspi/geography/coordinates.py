@@ -41,3 +41,9 @@ def find_coordinate(data: xr.DataArray | xr.Dataset, axis: str) -> str | None:
 def is_stations(data: xr.DataArray | xr.Dataset) -> bool:
     """Whether what gridspi has read is stations or a single series, and not a grid."""
     return set(data.dims) <= {"time", "station"}
+
+
+def station_label(station: xr.Dataset | xr.DataArray) -> str:
+    """A station's name and number."""
+    labels = [str(station[key].item()) for key in ("name", "station") if key in station.coords]
+    return " · ".join(dict.fromkeys(filter(None, labels)))

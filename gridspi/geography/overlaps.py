@@ -14,11 +14,22 @@ STATION_REACH = 2.0
 
 
 class Overlaps(NamedTuple):
-    """For each overlap: its region, its cell's flat position, and its share of the region."""
+    """For each overlap: its region, its cell's flat position, and its share of the region.
+
+    They are in the order of their regions.
+    """
 
     regions: np.ndarray
     cells: np.ndarray
     shares: np.ndarray
+
+    def weighted_sums(self, values: np.ndarray, region_count: int) -> np.ndarray:
+        """Each region's sum of its cells' values times their shares."""
+        bounds = np.searchsorted(self.regions, np.arange(region_count + 1))
+        sums, has_cells = np.zeros(region_count), np.diff(bounds) > 0
+        # Several times faster than bincount, whose additions to one bin wait for each other.
+        sums[has_cells] = np.add.reduceat(values[self.cells] * self.shares, bounds[:-1][has_cells])
+        return sums
 
 
 def equal_area(shapes: Any) -> Any:

@@ -41,11 +41,11 @@ class Scheme:
 
 def range_codes(values: np.ndarray, edges: tuple[float, ...]) -> np.ndarray:
     """Which range each value is in. An edge belongs to the one further from 0; 0 is above."""
-    codes = np.where(np.isnan(values), np.float32(np.nan), np.float32(0))
+    codes = np.zeros(values.shape, np.uint8)
     # In float32, -1.3 is not float64's -1.3, so the edges take the values' own type.
     for edge in np.array(edges, values.dtype if values.dtype.kind == "f" else float):
         codes += values > edge if edge < 0 else values >= edge
-    return codes
+    return np.where(np.isnan(values), np.float32(np.nan), codes)
 
 
 # ColorBrewer's brown to blue-green, which stays apart under each kind of colour blindness.

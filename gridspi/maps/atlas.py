@@ -71,14 +71,22 @@ class Atlas:
         frame = xr.Dataset(places, indices.coords).drop_dims("time")
         return (frame, None) if region is None else cut_to(frame, region)
 
+    @cached_property
+    def _is_cut_already(self) -> bool:
+        """As a run is to its own region."""
+        frame, indices = self._cells[0], self.run.indices
+        is_whole = all(size == indices.sizes[dim] for dim, size in frame.sizes.items())
+        return is_whole and all(x.equals(indices[name]) for name, x in frame.coords.items())
+
     def cut(self, array: xr.DataArray) -> xr.DataArray:
         """One map's cells within the region."""
-        frame = self._cells[0]
-        window = {dim: frame[f"place_{dim}"].values for dim in frame.dims}
-        cut = array.compute().isel(window, missing_dims="ignore")
-        coords = {name: x.variable for name, x in frame.coords.items() if name in cut.coords}
+        frame, cut, coords = self._cells[0], array.compute(), {}
+        if not self._is_cut_already:
+            window = {dim: frame[f"place_{dim}"].values for dim in frame.dims}
+            cut = cut.isel(window, missing_dims="ignore")
+            coords = {name: x.variable for name, x in frame.coords.items() if name in cut.coords}
         if "crs" in self.run.indices:
-            coords["crs"] = self.run.indices["crs"].variable
+            coords["crs"] = self.run.indices.variables["crs"]
         return cut.assign_coords(coords)
 
     def masked(self, values: xr.DataArray) -> xr.DataArray:

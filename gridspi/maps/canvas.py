@@ -29,6 +29,13 @@ class Label(NamedTuple):
     room: float
 
 
+def rings_of(shape: Any) -> list[np.ndarray]:
+    """The points of a shape's outer rings, and of its holes the other way round."""
+    polygons = shapely.orient_polygons(shapely.get_parts(shapely.get_parts(shape)))
+    rings = shapely.get_rings(polygons[shapely.get_type_id(polygons) == 3])
+    return [shapely.get_coordinates(ring) for ring in rings if not ring.is_empty]
+
+
 def _area_of(shape: Any) -> Any:
     """A clipped shape as valid polygons alone, which overlays need."""
     mended = shapely.make_valid(shapely.get_parts(shape), method="structure", keep_collapsed=False)

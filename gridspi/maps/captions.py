@@ -3,18 +3,13 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..geography.coordinates import find_coordinate
+from ..geography.coordinates import find_coordinate, station_label
 from ..geography.footprints import wrapped
 from ..periods import calendars
 from ..periods.axis import TimeAxis
+from .colours import FAINT_INK, INK
 from .language import Language, language_named
-from .style import FAINT_INK, INK, UNTITLED, lettering
-
-
-def station_label(station: xr.Dataset | xr.DataArray) -> str:
-    """A station's name and number."""
-    labels = [str(station[key].item()) for key in ("name", "station") if key in station.coords]
-    return " · ".join(dict.fromkeys(filter(None, labels)))
+from .style import UNTITLED, lettering
 
 
 def place_of(series: xr.Dataset | xr.DataArray, language: Language) -> str:

@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.ticker import MaxNLocator
 
 from ..indices.catalogue import index_named
+from .colours import NEUTRAL
 from .language import Language, capitalised
 from .layers import Layer, over_members, ramp, range_layer
-from .style import NEUTRAL
 
 RECOVERY_STATISTICS = ("required", "probability", "chance")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -16,8 +17,8 @@ from ..geography.footprints import Footprint
 from ..indices.catalogue import classes_of, index_named
 from ..indices.class_schemes import Scheme, range_codes
 from ..indices.rainless_seasons import is_normally_dry, is_often_dry
+from .colours import NEUTRAL, NO_DATA, NORMALLY_DRY
 from .language import Language, capitalised
-from .style import NEUTRAL, NO_DATA, NORMALLY_DRY
 
 _CHANGES = {
     "much_drier": "#b2182b",
@@ -91,13 +92,16 @@ def _members(values: xr.DataArray) -> list[Any]:
 def over_members(values: xr.DataArray) -> xr.DataArray:
     """One map in memory: an ensemble's median, or else the values as they are."""
     values = values.compute()
-    flat = values.median(_members(values), keep_attrs=True) if _members(values) else values
-    return flat.transpose(*_cell_dims(values))
+    dims = _cell_dims(values)
+    if members := [dim for dim in values.dims if dim not in dims]:
+        values = values.median(members, keep_attrs=True)
+    return values if values.dims == dims else values.transpose(*dims)
 
 
 def in_most_members(mask: xr.DataArray) -> xr.DataArray:
     """`over_members`, for a mask."""
-    return over_members(mask.astype(float)) >= 0.5
+    median = over_members(mask.astype(float))
+    return median.copy(data=median.values >= 0.5)
 
 
 def _median_note(values: xr.DataArray, language: Language) -> list[str]:
@@ -180,6 +184,7 @@ def change_layer(now: Layer, before: Layer, language: Language) -> Layer:
     return Layer(codes - 2, codes, colours, labels, len(_CHANGES), name, unit="", decimals=0)
 
 
+@cache
 def ramp(name: str, count: int) -> tuple[str, ...]:
     """Colours from one of matplotlib's maps, without its ends, so that none is white or black."""
     return tuple(map(to_hex, colormaps[name](np.linspace(0.06, 0.94, count))))

@@ -28,12 +28,13 @@ from ..periods.axis import TimeAxis
 from ..periods.baseline import Baseline
 from ..periods.years import Years
 from .captions import entitled
+from .colours import BORDER, INK
 from .drawing import time_charts
 from .drawing.flood_page import draw_floods
 from .drawing.time_charts import DRY, WET, draw_key, style_axes
 from .language import language_named
 from .layers import class_names
-from .style import BORDER, INK, SQUARE, UNTITLED, WIDE, figure_for
+from .style import SQUARE, UNTITLED, WIDE, figure_for
 from .user_charts import name_of, one_series, scales
 
 _COLOURS = (WET, DRY, "#e08214", "#5aae61", "#9970ab", "#777777")

@@ -1,4 +1,4 @@
-"""What all figures share: their colours, their text, and saving them."""
+"""What all figures share: their sizes, their text, and saving them."""
 
 import warnings
 from collections.abc import Iterator
@@ -13,11 +13,6 @@ from matplotlib.figure import Figure
 
 from .language import Language
 
-INK, FAINT_INK, ALERT = "#1f2328", "#5b6470", "#b3261e"
-SEA, LAND, NO_DATA, BORDER = "#eef3fa", "#eeeeee", "#c4c4c4", "#9aa0a6"
-NEUTRAL = "#fbfaf5"
-# Off the brown-to-green axis, and apart from the grey of "no data" under colour blindness too.
-NORMALLY_DRY = "#9e8fd0"
 # Figures, in inches.
 WIDE, SQUARE = (9.0, 3.0), (5.0, 4.2)
 # The label of a figure that gridspi has made, until it has its title.

@@ -25,13 +25,14 @@ from ..kernels.copula import MARGINS
 from ..periods.axis import TimeAxis
 from ..periods.years import Years
 from .captions import entitled
+from .colours import BORDER, INK, NO_DATA
 from .drawing import time_charts
 from .drawing.map_axes import draw_legend
 from .drawing.time_charts import DRY, WET, draw_key, style_axes
 from .finding_layers import with_unit
 from .language import language_named
 from .layers import index_layer
-from .style import BORDER, INK, NO_DATA, SQUARE, WIDE, figure_for, lettering
+from .style import SQUARE, WIDE, figure_for, lettering
 
 
 def one_series(values: AnyValues, what: str) -> xr.DataArray:

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ..analysis.normals import RAIN, TEMPERATURE, Normals
+from .colours import NEUTRAL, NORMALLY_DRY
 from .language import Language
 from .layers import Layer, in_most_members, ramp, range_layer
-from .style import NEUTRAL, NORMALLY_DRY
 
 # A percentage of a normal under so many mm says nothing.
 LEAST_NORMAL = 5.0

@@ -12,8 +12,8 @@ import gridspi
 from gridspi.geography.regions import chosen_region
 from gridspi.indices.class_schemes import SCHEMES
 from gridspi.maps.atlas import atlas_of
+from gridspi.maps.colours import LAND, NO_DATA, NORMALLY_DRY
 from gridspi.maps.drawing.map_page import map_page
-from gridspi.maps.style import LAND, NO_DATA, NORMALLY_DRY
 from gridspi.results.stored_run import StoredRun
 
 EXTREME_DROUGHT, *_, EXTREMELY_WET = SCHEMES["mckee"].colours

@@ -9,12 +9,11 @@ import xarray as xr
 from ...analysis.areas import covering
 from ...errors import collect_warnings
 from ...geography import borders
-from ...geography.coordinates import is_stations
+from ...geography.coordinates import is_stations, station_label
 from ...geography.footprints import Footprint, around
 from ...geography.overlaps import Overlaps, overlaps
 from ...geography.regions import Region
 from ...maps.atlas import Atlas
-from ...maps.captions import station_label
 
 # A cell belongs to the mapped area if it has a value in so many last years.
 _RECENT_YEARS = 2
@@ -47,10 +46,9 @@ class Places(NamedTuple):
 
     def means(self, values: np.ndarray) -> np.ndarray:
         """Each place's mean of `flat` values, over the ground that has one."""
-        numbers, cells, shares = self.overlaps
-        weights = shares * np.isfinite(values[cells])
-        sums = np.bincount(numbers, weights * np.nan_to_num(values[cells]), len(self.names))
-        totals = np.bincount(numbers, weights, len(self.names))
+        is_known, count = np.isfinite(values), len(self.names)
+        sums = self.overlaps.weighted_sums(np.where(is_known, values, 0), count)
+        totals = self.overlaps.weighted_sums(is_known, count)
         return sums / np.where(totals > 0, totals, np.nan)
 
 

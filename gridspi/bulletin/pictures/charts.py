@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from ...maps.colours import INK, NEUTRAL, NO_DATA
 from ...maps.language import capitalised
 from ...maps.layers import class_names
-from ...maps.style import INK, NEUTRAL, NO_DATA
 from ...periods.calendars import HIJRI_YEARS_BEHIND
 from ..words.phrases import Phrases
 from .maps import Swatch

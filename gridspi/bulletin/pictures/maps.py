@@ -9,9 +9,9 @@ import numpy as np
 
 from ...analysis.normals import RAIN, TEMPERATURE
 from ...file_names import RECOVERY
+from ...maps.colours import NEUTRAL, NO_DATA
 from ...maps.language import capitalised
 from ...maps.layers import Layer, change_layer
-from ...maps.style import NEUTRAL, NO_DATA
 from ...maps.weather_layers import WeatherVariable
 from ..words.phrases import Phrases
 from ..words.summary import NOTABLE, worst_places

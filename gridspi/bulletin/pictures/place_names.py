@@ -71,7 +71,9 @@ class Lettering:
             self.names.append(Name(lines, round(centre[0]), round(centre[1]), kind))
         return centre is not None
 
-    def name_area(self, text: str, shape: Any, kind: str = "area") -> None:
+    def name_area(
+        self, text: str, shape: Any, kind: str = "area", *, however_small: bool = False
+    ) -> None:
         """With its middle inside the largest piece of a shape that is in degrees."""
         in_view = shapely.clip_by_rect(shape, *self.view.canvas.bounds)
         pieces = shapely.get_parts(shapely.get_parts(in_view))
@@ -80,6 +82,8 @@ class Lettering:
         if largest is None or not largest.area or not lines:
             return
         ground = shapely.transform(largest, self.view.placed)
+        if ground.area < (self.size / 2) ** 2 and not however_small:
+            return
         middle = shapely.get_coordinates(shapely.maximum_inscribed_circle(ground, 2))[0]
         steps = (self.size * length * np.array(_NUDGES) for length in (0.6, 1.2, 2, 3))
         centres = middle + np.vstack(list(steps))
@@ -123,7 +127,7 @@ def lettering_of(
         if place - 1 in stations:
             lettering.name_point(name, stations[place - 1], STATION_RADIUS)
         elif name in areas:
-            lettering.name_area(name, areas.pop(name))
+            lettering.name_area(name, areas.pop(name), however_small=True)
 
     ground = shapely.box(*canvas.bounds) if canvas.region is None else canvas.outline
     cities = cities_in(ground, canvas.region.code if canvas.region else "")
@@ -150,5 +154,5 @@ def lettering_of(
         name, room = language.name(label.name), label.room * view.width / np.ptp(canvas.bounds[::2])
         if len(name) * _LETTER * size < room:
             spot = shapely.Point(label.lon, label.lat).buffer(label.room / 8)
-            lettering.name_area(name, spot, "neighbour")
+            lettering.name_area(name, spot, "neighbour", however_small=True)
     return lettering

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...geography.footprints import wrapped
-from ...maps.canvas import Canvas
-from ...maps.drawing.map_axes import rings_of
+from ...maps.canvas import Canvas, rings_of
 
 UNITS = 1000
 

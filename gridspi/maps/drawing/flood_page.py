@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from ...analysis.detection_scores import detection_scores
 from ...periods.axis import TimeAxis
 from ..captions import period_of, place_of, write_title
+from ..colours import BORDER, INK
 from ..language import language_named
-from ..style import BORDER, INK
 from .time_charts import DRY, WET, draw_key, draw_line, style_axes
 
 ALARM = 1.0

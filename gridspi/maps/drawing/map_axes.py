@@ -16,22 +16,16 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...geography.footprints import Footprint, wrapped
-from ..canvas import Canvas
+from ..canvas import Canvas, rings_of
+from ..colours import BORDER, FAINT_INK, INK, LAND, NO_DATA, SEA
 from ..language import Language
 from ..layers import Layer
-from ..style import BORDER, FAINT_INK, INK, LAND, NO_DATA, SEA, lettering
+from ..style import lettering
 
 # More cells than this along a side cannot be told apart in print.
 _MOST_CELLS, _MOST_HATCHED_CELLS = 1500, 300
 _HATCH, _DOTS = "////", "..."
 INSET_INCHES = 1.15
-
-
-def rings_of(shape: Any) -> list[np.ndarray]:
-    """The points of a shape's outer rings, and of its holes the other way round."""
-    polygons = shapely.orient_polygons(shapely.get_parts(shapely.get_parts(shape)))
-    rings = shapely.get_rings(polygons[shapely.get_type_id(polygons) == 3])
-    return [shapely.get_coordinates(ring) for ring in rings if not ring.is_empty]
 
 
 def _path_of(shape: Any) -> Path:

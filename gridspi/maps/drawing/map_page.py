@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from ..atlas import Panel
 from ..canvas import Canvas
+from ..colours import ALERT, FAINT_INK, INK
 from ..language import Language
-from ..style import ALERT, FAINT_INK, INK, lettering
+from ..style import lettering
 from .map_axes import INSET_INCHES, draw_layer, draw_legend
 
 # In inches.
