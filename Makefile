@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-floors lint benchmark
+.PHONY: demo test test-floors lint benchmark notebooks
 
 demo: .venv/installed
 	$(BIN)/gridspi demo --out demo
@@ -26,6 +26,9 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet --group benchmark
 	$(BIN)/python -m benchmarks.speed
+
+notebooks: .venv/installed-dev
+	$(BIN)/python scripts/run_notebooks.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

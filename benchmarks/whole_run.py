@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from . import cubes
@@ -79,6 +80,22 @@ def _national(source: Path, work: Path) -> Iterator[str]:
             yield f"\nLargest difference in {index}: {difference(a[index].values, b[index].values)}"
 
 
+def _bulletins(source: Path, work: Path, earlier: Path) -> Iterator[str]:
+    """Each release's own, of the cube laid over Iran."""
+    iran, pages = work / "iran.nc", work / "pages"
+    with xr.open_dataset(source) as cube:
+        lat, lon = np.linspace(40.5, 24.1, SHAPE[1]), np.linspace(44, 63.4, SHAPE[2])
+        cube.assign_coords(lat=lat, lon=lon).to_netcdf(iran)
+    reports = []
+    for title, folder in ((f"gridspi at {_FIRST_RELEASE}", earlier), ("gridspi report", _ROOT)):
+        result = work / f"iran-{len(reports)}"
+        run_command(_run("", iran, result, "--country", "Iran", "--no-maps").words, folder)
+        words = (sys.executable, "-m", "gridspi", "report", result, "--out", pages / "b.html")
+        reports.append(_Command(title, pages, words, folder))
+    yield from _table("A national bulletin", *reports)
+    yield f"\nIts size: {(pages / 'b.html').stat().st_size / 1e6:.1f} MB"
+
+
 def _against_first_release(source: Path, work: Path) -> Iterator[str]:
     archive, earlier = work / "release.tar", work / "release"
     git = ["git", "archive", "--output", archive, _FIRST_RELEASE, "gridspi"]
@@ -93,6 +110,7 @@ def _against_first_release(source: Path, work: Path) -> Iterator[str]:
         _run(f"gridspi at {_FIRST_RELEASE}", source, work / "other")._replace(folder=earlier),
         _run("gridspi run", source, work / "other"),
     )
+    yield from _bulletins(source, work, earlier)
 
 
 def _daily(work: Path) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """A bulletin's parts, which the page and the PDF each lay out."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .. import __version__
@@ -68,6 +69,9 @@ class Contents:
         self, atlas: Atlas, edition: Edition, most_months: int, warnings: list[str]
     ) -> None:
         language, run = atlas.language, atlas.run
+        # A box is no place to name, and a stored run has none.
+        if run.region is not None and run.region.is_box:
+            run = replace(run, region=None)
         # Only what the words count as drought may be coloured as one.
         atlas = Atlas(run, without_mild_drought(atlas.scheme), language)
         situation = Situation(atlas, edition.lead_index, edition.when, most_months)

@@ -1,5 +1,7 @@
 """Where, when and from what, as far as a user's own array says."""
 
+import re
+
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -35,7 +37,7 @@ def period_of(array: xr.DataArray, language: Language) -> str:
 def provenance_of(array: xr.DataArray, language: Language) -> list[str]:
     """Its baseline and source."""
     texts = []
-    if "baseline" in array.attrs:
+    if re.fullmatch(r"\d+-\d+", str(array.attrs.get("baseline"))):
         calendar = calendars.PERSIAN if calendars.HIJRI_LABELS in array.coords else ""
         texts.append(language.say("baseline", years=language.years(array.baseline, calendar)))
     if "source" in array.attrs:

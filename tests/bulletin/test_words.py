@@ -72,6 +72,23 @@ def test_one_station_reads_as_a_station(tmp_path):
     assert not re.search("stations|of 1 |area", said)
 
 
+def test_a_station_in_its_rainless_season(tmp_path):
+    rain = weather.rain(30).rename("rain")
+    rain[11::12] = 0
+    rain.to_series().to_csv(tmp_path / "gauge.csv")
+    result = gridspi.run(tmp_path / "gauge.csv", out=tmp_path / "out", scales=[1], maps=False)
+    said = opening(gridspi.report(result))
+    assert said.startswith("The station: normally dry")
+    assert "no rain in this period in half or more of the baseline years" in said
+
+
+def test_a_box_is_the_mapped_area_from_a_run_as_from_report(tmp_path):
+    result = run_of(weather.climate(30), tmp_path, bbox=(50, 35, 51, 36), bulletin="en")
+    written = (result.path / "bulletin.html").read_bytes()
+    assert "the mapped area" in opening(result.path / "bulletin.html")
+    assert gridspi.report(result).read_bytes() == written
+
+
 def test_stations_that_are_silent_leave_the_denominator(tmp_path):
     rain = weather.rain(30, (5,)).rename(cell="station").assign_coords(station=list("ABCDE"))
     rain[-12:, :2] *= 0.3

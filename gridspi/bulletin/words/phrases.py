@@ -69,9 +69,8 @@ class Phrases:
         """The class of a station's value, or why it has none."""
         value = facts.mean[place, position]
         if np.isnan(value):
-            return self.say(
-                "normally_dry" if facts.normally_dry[place, position] > 0 else "no_data"
-            )
+            is_dry = facts.normally_dry[place, position] > 0
+            return self.say("normally_dry" if is_dry else "no_data").lower()
         code = int(facts.scheme.codes(np.array([value], np.float32))[0])
         return self.language.name(facts.scheme.names[code])
 
@@ -79,6 +78,8 @@ class Phrases:
         """How the whole stands by one index."""
         if self.places.kind == "station":
             value, name = self.value(facts.mean[0, position]), self.class_of(facts, 0, position)
+            if np.isnan(facts.mean[0, position]):
+                return name
             return self.say("state_of_station", value=value, state=name)
         drought, severe = (self.percent(x[0, position]) for x in (facts.drought, facts.severe))
         return self.say("state", drought=drought, severe=severe)

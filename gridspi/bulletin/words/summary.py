@@ -101,6 +101,8 @@ class Summary:
     def _now(self) -> str:
         words, position = self.words, self.position
         blanks: dict[str, object] = {"month": words.month(position), "place": self.place}
+        if self.kind == "station" and np.isnan(self.lead.mean[0, position]):
+            return words.sentence("now_unknown", index=words.index, **blanks) + "."
         if self.kind == "station":
             blanks |= {"index": words.index, "state": words.state(self.lead, position)}
             return words.sentence("now_station", **blanks)
@@ -217,6 +219,8 @@ class Summary:
         if self.kind == "station":
             if lead.often_dry[0, position] > 0:
                 yield words.sentence("blind_station")
+            if lead.normally_dry[0, position] > 0:
+                yield words.sentence("dry_note")
             return
         unseen = {"rainless": lead.normally_dry, "blind": lead.often_dry, "lacking": lead.no_data}
         if self.kind == "stations":
