@@ -73,13 +73,14 @@ def _document(contents: Contents) -> dict[str, Any]:
         dict.fromkeys([*font_families(*language.fonts)[:-1], "Vazirmatn", "DejaVu Sans"])
     )
     drawings = _Drawings(contents, families)
-    groups = {}
+    groups, outlook_heading = {}, ""
     if maps is not None:
+        outlook_heading, outlook = maps.outlook()
         groups = {
             "lead": drawings.groups([maps.alone(maps.lead.key)], is_lead=True),
             "indices": drawings.groups(maps.indices()),
             "weather": drawings.groups(maps.weather()),
-            "outlook": drawings.groups([*maps.change(), *maps.outlook()]),
+            "outlook": drawings.groups(outlook),
         }
     code = language.code.replace("_", "-").partition("-")[0].lower()
     return {
@@ -88,6 +89,7 @@ def _document(contents: Contents) -> dict[str, Any]:
         "logo": masthead.logo and f"logo.{masthead.logo.kind}",
         "month": contents.months[0],
         "maps": groups,
+        "outlook_heading": outlook_heading,
         "history": list(map(drawings.chart, contents.history)),
         "rain_chart": contents.rain_chart and drawings.chart(contents.rain_chart),
         "words": language.table["words"],

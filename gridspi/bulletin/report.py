@@ -16,6 +16,7 @@ from .contents import Edition
 from .facts.situation import leading_index
 from .formats import format_of
 from .masthead import OF_ONE_MONTH, masthead_of
+from .saved_pages import keep_copy, month_of_bulletin
 
 Named = str | os.PathLike[str]
 
@@ -84,8 +85,12 @@ def report(
         settings = _stored_settings(atlas, folder_of(source), time)
         settings |= {key: value for key, value in given.items() if value is not None}
         content = kind.made(atlas, Edition(time, settings.get("lead_index"), masthead_of(settings)))
+    # One under its usual name goes with its result, whose numbers it shows.
+    is_usual = path.resolve() == (folder_of(source) / bulletin_name(code, path.suffix)).resolve()
     with replacing(path, kind.mark) as draft:
         draft.write_bytes(content)
-    # One under its usual name goes with its result, whose numbers it shows.
-    relist(folder_of(source), path, add=path.name == bulletin_name(code, path.suffix))
+        month = month_of_bulletin(path.read_bytes()) if is_usual and path.exists() else None
+        if month and month != month_of_bulletin(content):
+            keep_copy(path, month)
+    relist(folder_of(source), path, add=is_usual)
     return path

@@ -141,7 +141,7 @@ def draw_map(
     indices: Annotated[Path, typer.Argument(help="A run's folder, or its indices.nc.")],
     var: Annotated[
         str,
-        typer.Option(help="As spei_12, pr_3, pr_percent_3 or tas_anomaly_3; several make panels."),
+        typer.Option(help="As spei_12, pr_percent_3 or spi_12_slope; several make panels."),
     ],
     out: Annotated[Path, typer.Option(help="A .png, .svg, .pdf or .tif file.")],
     time: Annotated[str | None, typer.Option(help="Months, as 2005-09 (the latest).")] = None,

@@ -24,8 +24,8 @@ _RAIN_EDGES = {
     17: (100, 200, 300, 400, 600, 800, 1200, 2000, 3000),
     np.inf: (200, 400, 800, 1200, 2000, 3000, 5000, 8000),
 }
-# Not the indices' brown, which stands for drought alone.
-_PERCENT_COLOURS, _ANOMALY_COLOURS = "PuOr", "RdBu_r"
+# Neither the brown of drought, nor the purple of ground that is normally dry.
+_PERCENT_COLOURS, _ANOMALY_COLOURS = "RdBu", "RdBu_r"
 
 
 class WeatherVariable(NamedTuple):

@@ -13,6 +13,7 @@ import xarray as xr
 from ..errors import InputError, import_extra, listed, suggestion
 from ..file_list import FORMAT_VERSION, listed_files
 from ..file_names import (
+    CLIMATE,
     INDICES,
     INDICES_NAMES,
     PROVINCES_NAME,
@@ -93,10 +94,16 @@ class StoredRun:
         """Like `find`, for a name that the user gave."""
         array = self.find(name)
         if array is None:
-            others = [str(other) for file in self.files.values() for other in file]
-            names = list(dict.fromkeys([*self.index_variables, *others]))
+            every = {str(key): x for file in self.files.values() for key, x in file.items()}
+            # One example of each kind of finding is enough to show how they are named.
+            findings = {
+                x.attrs["statistic"]: key for key, x in every.items() if "statistic" in x.attrs
+            }
+            weather = ["pr_3", "pr_percent_3"] if CLIMATE in self.files else []
+            names = [*self.drawn_names, *weather, *sorted(findings.values())]
             raise InputError(
-                f"the run has no {name!r}; {suggestion(name, names)}it has {listed(names, 20)}"
+                f"the run has no {name!r}; {suggestion(name, every)}"
+                f"it has, among others, {listed(names, 80)}"
             )
         return array
 

@@ -96,8 +96,11 @@ def test_an_update_keeps_the_masthead_but_not_last_months_comment(cli, own):
     assert "Dams at" in " ".join(pages_of("out/bulletin.pdf"))
     cli("report", "out", "--time", "2010-05")
     assert "Dams at" not in Path("out/bulletin.html").read_text(encoding="utf-8")
+    cli("report", "out")
+    assert Path("out/bulletins/2010-05.html").exists()
 
-    cli("update", "out", weather.saved(data.isel(time=[-1]), "new.nc"))
+    said = cli("update", "out", weather.saved(data.isel(time=[-1]), "new.nc")).out
+    assert "has no comment" in said
     page = Path("out/bulletin.html").read_text(encoding="utf-8")
     assert AGENCY in text_of(page)
     assert '<img src="data:image/png' in page
@@ -107,6 +110,7 @@ def test_an_update_keeps_the_masthead_but_not_last_months_comment(cli, own):
     assert "December 2015" in pages_of("out/bulletin.pdf")[0]
     assert {path.name for path in Path("out/bulletins").iterdir()} == {
         "2010-05.html",
+        "2015-11.html",
         "2015-11.pdf",
     }
 

@@ -47,7 +47,7 @@ def test_scales_that_disagree_and_heat_that_drives(tmp_path):
     result = run_of(data, tmp_path, scales=[3, 12], index="spi,spei", baseline="1981-2010")
     path = gridspi.report(result)
     said, page = opening(path), text_of(path.read_text(encoding="utf-8"))
-    assert said.startswith("Almost no drought shows in the mapped area Judged by rain over 12 m")
+    assert said.startswith("Little or no drought shows in the mapped area Judged by rain over 12 m")
     assert "The time scales disagree. By rain over 3 months (SPI-3), which bears on crops" in said
     assert "pasture: 100% in drought, and 100% in severe drought or worse." in said
     assert "Evaporation has made it drier than rain alone says." in page
@@ -77,7 +77,7 @@ def test_a_station_in_its_rainless_season(tmp_path):
     rain[11::12] = 0
     rain.to_series().to_csv(tmp_path / "gauge.csv")
     result = gridspi.run(tmp_path / "gauge.csv", out=tmp_path / "out", scales=[1], maps=False)
-    said = opening(gridspi.report(result))
+    said = opening(gridspi.report(result, time="2010-12"))
     assert said.startswith("The station: normally dry")
     assert "no rain in this period in half or more of the baseline years" in said
 

@@ -136,7 +136,7 @@ class Cds(Service):
             page = f"https://cds.example/datasets/{dataset}?tab=download#manage-licences"
             return refusal(403, "required licences not accepted", detail=f"Please visit {page}")
         months = pd.PeriodIndex(
-            [f"{year}-{month}" for year in request["year"] for month in request["month"]], "M"
+            [f"{year}-{month}" for year in request["year"] for month in request["month"]], freq="M"
         )
         if months.max() > self.last:
             detail = "None of the data you have requested is available yet"

@@ -104,6 +104,27 @@ def test_a_revision_says_how_much_and_keeps_the_bulletin_that_was_issued(cli, ou
     assert_allclose(gridspi.open_result(out).climate.tas[-1], month.tas[0] + 1, atol=1e-4)
 
 
+def test_another_stations_history_is_no_revision(cli):
+    for seed, name in enumerate(("ours.csv", "theirs.csv")):
+        weather.rain(30, seed=seed).rename("rain").to_series().to_csv(name)
+    cli("run", "ours.csv", "--out", "gauge", "--scales", 3, "--no-maps")
+    assert "other months as far" in cli("update", "gauge", "theirs.csv", status=2).err
+
+
+def test_a_month_far_below_the_driest_is_doubted_until_it_is_mended_or_vouched_for(cli, out):
+    months = CLIMATE.isel(time=[-2, -1]).copy(deep=True)
+    months.pr[0] /= 10
+    low = era5("low.nc", months)
+    assert "when other years have" in cli("update", out, low, "--units", "pr=m/day").err
+    assert "The data is in doubt" in " ".join(words_of(out))
+    shutil.copytree(out, "mended")
+    cli("update", "mended", era5("new.nc", NEW))
+    assert "Cleared 2025-11" in cli("update", out, low, "--units", "pr=m/day", "--no-checks").out
+    for folder in (out, "mended"):
+        assert gridspi.open_result(folder).warnings == []
+        assert "in doubt" not in " ".join(words_of(folder))
+
+
 def cru(data):
     rain = data.pr.assign_attrs(units="mm/month", long_name="precipitation")
     return xr.Dataset({"pre": rain, "tmp": data.tas}, attrs={"title": "CRU TS4.09 Precipitation"})

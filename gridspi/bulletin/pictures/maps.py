@@ -137,14 +137,14 @@ class Maps:
         """That of the lead index's months."""
         return list(map(self.alone, self._weather_keys))
 
-    def change(self) -> list[MapGroup]:
-        """Since the month before, if the record has that."""
-        return [self.alone(CHANGE)] if self.layer(CHANGE, self.positions[0]) else []
-
-    def outlook(self) -> list[MapGroup]:
-        """The rain that is needed, the chance of recovery, and the band's width."""
+    def outlook(self) -> tuple[str, list[MapGroup]]:
+        """A heading, over those that the month has of the change, recovery and the band's width."""
         month = self.atlas.axis.first + self.positions[0]
         recovery = map(str, self.atlas.run.files.get(RECOVERY, ()))
         names = [name for name in recovery if not name.startswith("probability")]
-        layers = (self.atlas.layer(name, month) for name in (*names, f"{self.lead.key}_width"))
-        return [self._group([Panel("", layer, layer.about)]) for layer in layers if layer]
+        prospects = list(filter(None, (self.atlas.layer(name, month) for name in names)))
+        width = self.atlas.layer(f"{self.lead.key}_width", month)
+        groups = [self.alone(CHANGE)] if self.layer(CHANGE, self.positions[0]) else []
+        groups += [self._group([Panel("", x, x.about)]) for x in (*prospects, width) if x]
+        key = "bands_heading" if width else "change_heading"
+        return self.words.say("recovery_heading" if prospects else key), groups

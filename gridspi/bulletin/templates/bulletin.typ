@@ -155,9 +155,10 @@
 #tabled(month.scales)
 #par(note(data.glossary))
 #for group in maps("indices") {
-  block(sticky: true, legend(group.legend))
   let columns = if group.panels.len() > 6 { 4 } else { 3 }
-  in-rows(group.panels.map(map => (caption(map), picture(map, 42mm))), columns)
+  let rows = group.panels.map(map => (caption(map), picture(map, 42mm))).chunks(columns)
+  // As a header, the legend goes with them to the next page.
+  grid(row-gutter: 0.8em, grid.header(legend(group.legend)), ..rows.map(row => in-rows(row, columns)))
 }
 
 #if data.rain_chart != none {
@@ -168,7 +169,7 @@
 }
 
 #if maps("outlook") != () {
-  heading(if maps("outlook").len() > 1 { words.outlook } else { words.change_heading })
+  heading(data.outlook_heading)
   maps-apart(maps("outlook"))
 }
 
@@ -182,7 +183,7 @@
   block(breakable: false, tabled(data.droughts))
 }
 
-#for (title, lines) in ((words.about, data.method), (words.warnings, data.warnings), (words.credits, (..data.credits, data.made))) {
+#for (title, lines) in ((words.about, (..data.method, data.made)), (words.warnings, data.warnings), (words.credits, data.credits)) {
   if lines != () {
     heading(level: 2, title)
     note(list(..lines.map(own)))

@@ -134,7 +134,7 @@ class Summary:
             return
         language, axis = words.language, words.axis
         blanks = {
-            "index": words.index,
+            "measure": words.about(lead)["measure"],
             "season": language.season(axis.first + position, axis.calendar),
             "year": language.year(axis.first, axis.calendar),
         }
@@ -181,24 +181,22 @@ class Summary:
         ]
 
     def _disagreement(self) -> Iterator[str]:
-        """Other scales that are far worse, or else one that is far better."""
+        """Other indices that are far worse, or else one that is far better."""
         words, lead, position = self.words, self.lead, self.position
-        excesses, reliefs = {}, {}
+        worse, better = {}, {}
         for facts in self._sound_indices():
-            if (
-                facts.variable.record != lead.variable.record
-                and facts.variable.scale != lead.variable.window
-            ):
-                continue
+            # Those that differ in their scale alone, or in their kind alone, come first.
+            is_akin = facts.variable.record == lead.variable.record
+            is_akin |= facts.variable.scale == lead.variable.window
             apart = facts.stacked[-2:, 0, position] - lead.stacked[-2:, 0, position]
             if apart.max() >= _DISAGREEMENT:
-                excesses[facts] = apart.sum()
+                worse[facts] = (not is_akin, -apart.sum())
             # Ground that can't show a drought in this season is no relief.
             hidden = max(lead.assessed[0, position] - facts.assessed[0, position], 0)
-            if apart[-1] + hidden <= -_DISAGREEMENT:
-                reliefs[facts] = apart[-1]
-        chosen = sorted(excesses, key=lambda facts: -excesses[facts])[:_MOST_DISAGREEING]
-        chosen = chosen or sorted(reliefs, key=lambda facts: reliefs[facts])[:1]
+            if is_akin and apart[-1] + hidden <= -_DISAGREEMENT:
+                better[facts] = apart[-1]
+        chosen = sorted(worse, key=lambda facts: worse[facts])[:_MOST_DISAGREEING]
+        chosen = chosen or sorted(better, key=lambda facts: better[facts])[:1]
         if chosen:
             is_one_scale = all(x.variable.window == lead.variable.window for x in chosen)
             yield words.sentence("indices_disagree" if is_one_scale else "scales_disagree")

@@ -46,11 +46,15 @@ def _texts(
     if len(panels) == 1:
         heading = _heading(panels[0], language)
     else:
-        heading = language.joined([*dict.fromkeys(layer.name for layer in layers)])
+        names = [*dict.fromkeys(layer.name for layer in layers)]
+        has_commas = any(language.table["comma"] in name for name in names)
+        heading = " · ".join(names) if has_commas else language.joined(names)
     # The corners of a map without a region are too long for its title.
     place = "" if region is None else language.name(region.name)
     provenance = [*([canvas.extent_text(language)] if region is None else []), *provenance]
-    subjects = [*dict.fromkeys(layer.about for layer in layers), " · ".join(provenance)]
+    abouts = dict.fromkeys(layer.about for layer in layers)
+    # What describes only some of the panels stands over their own legends.
+    subjects = [*(abouts if all(abouts) else ()), " · ".join(provenance)]
     subtitle = [line for text in subjects for line in textwrap.wrap(text, letters * 4 // 5)]
     notes = [*dict.fromkeys(note for layer in layers for note in layer.notes)]
     notes += language.boundary_notes(region, canvas.provinces)

@@ -19,7 +19,9 @@ def _revision(name: str, before: float, after: float, largest: float) -> str:
     )
 
 
-def describe_changes(merged: Merged, finalised: np.ndarray, ignored: np.ndarray) -> Iterator[str]:
+def describe_changes(
+    merged: Merged, finalised: np.ndarray, ignored: np.ndarray, vouched: np.ndarray
+) -> Iterator[str]:
     """`finalised` months were preliminary, and `ignored` ones were offered as that in vain."""
     axis, rain = merged.axis, merged.changes["pr"]
 
@@ -39,6 +41,11 @@ def describe_changes(merged: Merged, finalised: np.ndarray, ignored: np.ndarray)
         filled = np.setdiff1d(axis.periods[changes.is_changed & ~changes.is_revised], added)
         if len(filled):
             yield f"Filled  {text(filled)}: values of {name} that were missing"
+    rainless = np.setdiff1d(merged.changed, merged.with_rain)
+    if len(rainless):
+        yield f"Lacking {text(rainless)}: there is no rain, and so no index"
+    if len(vouched):
+        yield f"Cleared {text(vouched)} of its doubts, as --no-checks says"
     if len(finalised):
         yield f"Final   {text(finalised)}, which was preliminary"
     if len(ignored):

@@ -10,8 +10,10 @@ from typing import Any, Unpack
 import numpy as np
 import xarray as xr
 
+from ...bulletin.saved_pages import keep_copy
 from ...errors import Doubt, InputError, collect_warnings, warn, warnings_at_end
-from ...file_names import CLIMATE
+from ...file_list import listed_files
+from ...file_names import CLIMATE, bulletin_language
 from ...geography.regions import chosen_region, cut_to
 from ...periods.axis import TimeAxis
 from ...reading.files.containers import closing_inputs
@@ -20,7 +22,7 @@ from ...results.output_folder import Folder, claimed_folder
 from ...results.stored_run import StoredRun, files_of, folder_of, open_run, open_stored
 from ..config.keywords import UpdateOptions
 from ..config.loading import input_paths
-from ..config.options import READING_KEYS, Config
+from ..config.options import BULLETIN, READING_KEYS, Config, keys_in
 from ..console import progress_for
 from ..fetch import fetch_for_update
 from ..planning.open_settings import needed_variables
@@ -29,7 +31,6 @@ from ..progress import Progress
 from ..result import Result
 from ..run import carry_out, computing
 from ..summary import describe_files
-from .earlier_bulletins import keep_earlier_bulletins
 from .merging import Merged, merge
 from .news import describe_changes
 from .records import DOUBTFUL, FALSE, HANDED, PRELIMINARY, Record, kept_record, read_record
@@ -100,10 +101,13 @@ class _Update:
         had_values = merged.axis.periods[merged.changes["pr"].had_values]
         return merged, np.intersect1d(outdated, had_values)
 
-    def vetted_flags(self, vetting: Vetting) -> dict[str, np.ndarray]:
-        """Issue every doubt that holds for the merged record, and return its flagged months."""
+    def vetted_flags(self, vetting: Vetting, vouched: np.ndarray) -> dict[str, np.ndarray]:
+        """Issue every doubt that holds for the merged record, and return its flagged months.
+
+        The `vouched` months lose their doubts, as those that have changed do.
+        """
         old, new, merged = vetting.old, vetting.new, vetting.merged
-        months, changed = merged.axis.periods, merged.changed
+        months, changed = merged.axis.periods, np.union1d(merged.changed, vouched)
         taken = np.union1d(changed, np.setdiff1d(months, old.axis.periods))
         _issue((x, np.setdiff1d(x.periods, changed)) for x in old.doubts)
         _issue((x, np.intersect1d(x.periods, taken)) for x in new.doubts)
@@ -163,11 +167,14 @@ def _merged_input(
         inputs = fetch_for_update(config, update.region, old.axis, unsure, progress)
     new = update.read(inputs, config)
     merged, ignored = update.merge(old, new, path)
+    vouched = np.intersect1d(old.flags[DOUBTFUL], new.axis.periods)
+    if not (update.handed and stored.checks and not config.checks):
+        vouched = vouched[:0]
     with collect_warnings() as doubts:
-        flags = update.vetted_flags(Vetting(old, new, merged, force))
+        flags = update.vetted_flags(Vetting(old, new, merged, force), vouched)
     finalised = np.setdiff1d(old.flags[PRELIMINARY], flags[PRELIMINARY])
-    news = list(describe_changes(merged, finalised, ignored))
-    if not (len(merged.changed) or len(finalised) or update.is_brought_forward):
+    news = list(describe_changes(merged, finalised, ignored, vouched))
+    if not (len(merged.changed) or len(finalised) or len(vouched) or update.is_brought_forward):
         # These say why months that the input does have were of no use.
         _issue((x, np.setdiff1d(x.periods, old.axis.periods)) for x in new.doubts)
         return None, [*news, f"Nothing new: the record is {old.axis.extent}"]
@@ -228,12 +235,23 @@ def update(
             steps = _Update(run, config, claimed, handed)
             merged, news = _merged_input(steps, stored, force, watcher, opened)
             if merged is None:
+                if given.keys() & set(keys_in(BULLETIN)):
+                    news.append("To change the bulletin alone, use gridspi report")
                 return Result(out, "\n".join(news))
             axis = TimeAxis.of(run.indices)
             # How one delivery is read says nothing of the next.
             config = config.model_copy(update={key: getattr(stored, key) for key in READING_KEYS})
             plan = plan_of(config, merged, claimed.unpacked, opened)
             outcome = carry_out(plan, claimed, watcher, warnings)
-        keep_earlier_bulletins(out, axis.label(axis.last))
+            had_comment = "comment" in run.settings and config.comment is None
+        bulletins = [out / name for name in listed_files(out) if bulletin_language(name)]
+        copies = {path: keep_copy(path, axis.label(axis.last)) for path in bulletins}
         files = claimed.publish(outcome.placed_files, durably=True)
+    news += [
+        f"Moved   {x.name} to {copy}; it is not renewed"
+        for x, copy in copies.items()
+        if not x.exists()
+    ]
+    if had_comment:
+        news.append("The new bulletin has no comment; add one with gridspi report --comment")
     return Result(out, "\n".join([*news, *describe_files(files)]))

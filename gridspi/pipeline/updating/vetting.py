@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...errors import InputError, listed, warn
+from ...errors import InputError, counted, listed, warn
 from ...reading.interpretation.providers import PROVIDERS
 from ...reading.interpretation.quantities import QUANTITIES
 from ...reading.screening.false_drought import FAULTY_MONTHS, false_drought
@@ -16,6 +16,8 @@ from .records import DOUBTFUL, PRELIMINARY, Record
 _PROVIDERS = {provider.name: provider for provider in PROVIDERS}
 # How far beyond the record a region's month may lie: times its wettest, and °C for the season.
 _BEYOND_WETTEST, _BEYOND_SEASON = 3.0, 6.0
+# And below its season's driest, where that has some mm over so many cells.
+_BEYOND_DRIEST, _LEAST_DRIEST, _FEWEST_CELLS = 3.0, 8.0, 10
 _FEWEST_YEARS = 10
 # The most that a revision may change: final and preliminary rain by a ratio, and °C.
 _REVISED_RATIO, _PRELIMINARY_RATIO, _REVISED_DEGREES = 1.5, 3.0, 3.0
@@ -71,20 +73,22 @@ class Vetting:
         months, flags = self.axis.periods, self.old.flags
         for name, changes in self.merged.changes.items():
             rows = changes.is_revised & ~np.isin(months, flags[DOUBTFUL])
-            if not rows.any():
-                continue
-            before, after = changes.before[rows].mean(), changes.after[rows].mean()
-            is_far = abs(after - before) > _REVISED_DEGREES
+            before, after = changes.before, changes.after
+            is_far = np.abs(after - before) > _REVISED_DEGREES
             if QUANTITIES[name].is_water:
-                is_preliminary = np.isin(months[rows], flags[PRELIMINARY]).all()
-                ratio = _PRELIMINARY_RATIO if is_preliminary else _REVISED_RATIO
-                is_far = max(before, after) > ratio * min(before, after) + _TRIFLING_MILLIMETRES
-            if is_far:
+                is_preliminary = np.isin(months, flags[PRELIMINARY])
+                ratio = np.where(is_preliminary, _PRELIMINARY_RATIO, _REVISED_RATIO)
+                most = ratio * np.minimum(before, after) + _TRIFLING_MILLIMETRES
+                is_far = np.maximum(before, after) > most
+            far = np.flatnonzero(rows & is_far)
+            if len(far):
                 problem = (
-                    f"the mean {name} of {self._text(months[rows])} is revised from {before:.1f} "
-                    f"to {after:.1f} {QUANTITIES[name].units}"
+                    f"the mean {name} of {self._text(months[far[:1]])} is revised from "
+                    f"{before[far[0]]:.1f} to {after[far[0]]:.1f} {QUANTITIES[name].units}"
                 )
-                self._refuse(problem, "check its unit and source", months[:0])
+                if len(far) > 1:
+                    problem += f", and that of {counted(len(far) - 1, 'other month')} as far"
+                self._refuse(problem, "check its unit, source and place", months[:0])
 
     def _beyond_record(self, name: str) -> Iterator[Oddity]:
         """Unlike `odd_months`, this can judge one gauge, and one month's temperature."""
@@ -100,6 +104,9 @@ class Vetting:
                 continue
             if QUANTITIES[name].is_water:
                 is_odd = means[row] > _BEYOND_WETTEST * means[others].max()
+                # One gauge may well have next to no rain in a month, but a whole region has not.
+                is_wet_region = region.cells[row] >= _FEWEST_CELLS and alike.min() > _LEAST_DRIEST
+                is_odd |= is_wet_region and means[row] < alike.min() / _BEYOND_DRIEST
             else:
                 is_odd = max(means[row] - alike.max(), alike.min() - means[row]) > _BEYOND_SEASON
             if is_odd:
