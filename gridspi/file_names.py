@@ -20,7 +20,7 @@ TITLES = {
 INDICES_NAMES = ("indices.nc", "indices.zarr")
 EVENTS_NAME, AREAS_NAME, FLOODS_NAME = "events.csv", "areas.csv", "floods.csv"
 REGION_NAME, PROVINCES_NAME = "region.geojson", "provinces.geojson"
-CONFIG_NAME, MAPS_NAME = "run.toml", "maps"
+CONFIG_NAME, MAPS_NAME, MONTHLY_NAME = "run.toml", "maps", "monthly"
 # Folders in it that are no part of the result, and so outlast it.
 DOWNLOADS_NAME, EARLIER_BULLETINS_NAME = "data", "bulletins"
 UNFINISHED = ".unfinished"

@@ -70,3 +70,19 @@ def projected(data):
     data = data.rename(lat="y", lon="x").assign_coords(axes)
     marked = {name: x.assign_attrs(grid_mapping="lambert") for name, x in data.items()}
     return xr.Dataset(marked | {"lambert": ((), 0, mapping)})
+
+
+def days(years=31, cells=(), *, calendar="standard", seed=0, start=1990):
+    """Daily rain, on two days in five, and temperatures."""
+    rng = np.random.default_rng(seed)
+    time = xr.date_range(str(start), str(start + years), calendar=calendar, inclusive="left")
+    size = (len(time), *cells)
+    season = np.cos(2 * np.pi * np.arange(len(time)) / 365.25).reshape(-1, *(1 for _ in cells))
+    pr = rng.gamma(0.8, 6 + 3 * season, size) * (rng.random(size) < 0.4)
+    tas = 15 - 10 * season + rng.normal(0, 3, size)
+    variables = {"pr": (pr, "mm/day"), "tasmin": (tas - 5, "degC"), "tasmax": (tas + 5, "degC")}
+    like = monthly(np.zeros((1, *cells))).isel(time=0, drop=True)
+    return xr.Dataset(
+        {name: (("time", *like.dims), x, {"units": unit}) for name, (x, unit) in variables.items()},
+        {"time": time, **like.coords},
+    )

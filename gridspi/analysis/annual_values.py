@@ -29,9 +29,13 @@ def stride_of(axis: TimeAxis) -> int:
 def annual_values(values: xr.DataArray, *, summed: bool = False) -> xr.DataArray:
     """The mean or total of each year that has all its periods. Annual values stay as they are."""
     axis = timeline(values)
-    years, slots = axis.years, axis.step.slots
+    years, step = axis.years, axis.step
     grouped = values.reset_coords(drop=True).assign_coords(year=(axis.dim, years))
     if len(set(years)) == len(years):
         return grouped if axis.dim == "year" else grouped.swap_dims({axis.dim: "year"})
-    totals = grouped.groupby("year").sum(min_count=slots).assign_attrs(values.attrs)
-    return totals if summed else totals.copy(data=totals.data / slots)
+    totals = grouped.groupby("year").sum(skipna=False).assign_attrs(values.attrs)
+    held, counts = np.unique(years, return_counts=True)
+    is_whole = counts == step.first_of(held + 1) - step.first_of(held)
+    divisors = np.where(is_whole, 1 if summed else counts, np.nan)
+    dtype = np.result_type(totals.dtype, np.float32)
+    return totals.copy(data=(totals.variable / xr.Variable("year", divisors.astype(dtype))).data)

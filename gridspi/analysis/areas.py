@@ -14,7 +14,7 @@ from ..geography.overlaps import Overlaps, overlaps
 from ..geography.regions import Region, regions_from
 from ..indices.arrays.cell_blocks import cell_blocks
 from ..indices.class_schemes import Scheme, scheme_named
-from ..indices.rainless_seasons import is_normally_dry, is_often_dry, rainless_mask_of
+from ..indices.rainless_seasons import by_cell, is_normally_dry, is_often_dry, rainless_mask_of
 from ..periods.axis import TimeAxis
 from ..periods.calendars import HIJRI_LABELS
 from .classes import warn_unless_index
@@ -80,7 +80,7 @@ def _shares_and_means(
         regions, cells, weights = (column[in_block] for column in covered)
         # A cell that several regions share is classed once.
         cells, places = np.unique(cells, return_inverse=True)
-        columns, cell_masks = np.searchsorted(block_cells, cells), masks[cells]
+        columns, cell_masks = np.searchsorted(block_cells, cells), masks[:, cells]
         own = Overlaps(regions, places, weights)
         first_bins, has_masks = regions * 2 * column_count, cell_masks.any()
         for position, row in enumerate(block, first):
@@ -129,8 +129,8 @@ def area_table(
             tables.append(table)
         return pd.concat(tables, ignore_index=True)
 
-    masks = xr.Variable((), 0) if rainless is None else rainless.variable
-    cell_masks = masks.set_dims({dim: index.sizes[dim] for dim in dims}).values.ravel()
+    masks = by_cell(rainless, axis.step, {dim: index.sizes[dim] for dim in dims})
+    cell_masks = masks.values.reshape(len(masks), -1)
     values = index.variable.transpose(axis.dim, *dims)
     shares, means, (often_dry, often_dry_drought) = _shares_and_means(
         values, axis, cell_masks, len(names), covered, scheme
@@ -147,7 +147,9 @@ def area_table(
     # These come last, so that the columns from the first class on add up to 1.
     for place, key in enumerate((*scheme.keys, *_UNCLASSED)):
         columns[key] = shares[..., place].ravel()
-    return pd.DataFrame(columns)
+    table = pd.DataFrame(columns)
+    table.attrs = axis.step.attributes
+    return table
 
 
 def area_statistics(
@@ -165,7 +167,7 @@ def area_statistics(
     classes, `normally_dry` and `no_data` add up to 1. Ground outside the grid has no data.
 
     Args:
-        index: A monthly index with latitude and longitude.
+        index: An index with latitude and longitude.
         regions: A country's name or ISO code; the path of a GeoJSON, shapefile or GeoPackage; a
             list of those; a GeoDataFrame; or a mapping of names to shapely polygons in degrees.
         scheme: The classes, as in `classify`.

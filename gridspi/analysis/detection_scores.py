@@ -36,6 +36,11 @@ def _in_shared_months(
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """Both over a dimension "time" with no labels, and with NaN where `observed` is not known."""
     ours, theirs = TimeAxis.of(index, "index"), TimeAxis.of(observed, "observed")
+    if ours.step.name != theirs.step.name:
+        raise InputError(
+            f"the index is {ours.step.adjective} and observed is {theirs.step.adjective}; "
+            "pass both at one step"
+        )
     shared, in_ours, in_theirs = np.intersect1d(ours.periods, theirs.periods, return_indices=True)
     if not len(shared) or (ours.calendar == PERSIAN) != (theirs.calendar == PERSIAN):
         raise InputError(

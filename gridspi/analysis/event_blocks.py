@@ -11,14 +11,31 @@ import xarray as xr
 from ..choices import EventKind, EventRule
 from ..errors import InputError, check_choice
 from ..indices.arrays.cell_blocks import Argument, Output, cell_blocks, map_cells
-from ..indices.rainless_seasons import is_normally_dry
+from ..indices.rainless_seasons import SLOT, by_cell, is_normally_dry
 from ..kernels import events as kernel
 from ..periods.axis import TimeAxis, record_axis
 from ..periods.calendars import HIJRI_LABELS
+from ..periods.step import Step
+from .flash_droughts import Flash
 
 
-def checked_rule(rule: str, threshold: float, trigger: float, kind: str) -> kernel.Rule:
-    """Check a user's options."""
+class Rule(NamedTuple):
+    """Which runs are events. Those of flash droughts are runs of what `flash` leaves."""
+
+    runs: kernel.Rule
+    flash: Flash | None = None
+
+
+def checked_rule(
+    rule: str,
+    threshold: float,
+    trigger: float,
+    kind: str,
+    step: Step,
+    drop: float = 2.0,
+    weeks: float = 4,
+) -> Rule:
+    """Check a user's options, for an index of some step."""
     check_choice("rule", rule, get_args(EventRule))
     check_choice("kind", kind, get_args(EventKind))
     for name, value in (("threshold", threshold), ("trigger", trigger)):
@@ -28,8 +45,10 @@ def checked_rule(rule: str, threshold: float, trigger: float, kind: str) -> kern
         threshold, trigger = -abs(threshold), -abs(trigger)
     elif trigger > 0:
         raise InputError(f"trigger {trigger:g} is wet; pass {-trigger:g}, or kind='wet'")
+    if kind == "flash":
+        return Rule(kernel.Rule(1.0, 0.0, np.inf, False), Flash.checked(drop, weeks, trigger, step))
     sign = 1.0 if kind == "dry" else -1.0
-    return kernel.Rule(sign, threshold, np.inf if rule == "run" else trigger, rule == "ndmc")
+    return Rule(kernel.Rule(sign, threshold, np.inf if rule == "run" else trigger, rule == "ndmc"))
 
 
 def _cell_columns(index: xr.DataArray, axis: TimeAxis, cells: np.ndarray) -> dict[Any, Any]:
@@ -49,23 +68,28 @@ class Classed(NamedTuple):
 
     values: np.ndarray
     is_gap: np.ndarray
-    slots: int
+    per_year: float
 
     @classmethod
     def of(cls, block: np.ndarray, masks: np.ndarray, axis: TimeAxis) -> "Classed":
         """From a block as the array has it, and its cells' masks of rainless seasons."""
         values = axis.fill(block)
         if not masks.any():
-            return cls(values, np.isnan(values), axis.step.slots)
+            return cls(values, np.isnan(values), axis.step.per_year)
         slots = axis.step.slot_of(np.arange(axis.first, axis.last + 1))
-        is_dry = is_normally_dry(masks.astype(np.int32), slots[:, None])
+        is_dry = is_normally_dry(masks, slots)
         classed = np.where(is_dry, np.nan, values)
         classed.flags.writeable = False
-        return cls(classed, np.isnan(values) & ~is_dry, axis.step.slots)
+        return cls(classed, np.isnan(values) & ~is_dry, axis.step.per_year)
 
-    def events(self, rule: kernel.Rule) -> "EventBlock":
+    def values_for(self, rule: Rule) -> np.ndarray:
+        """Those in which the kernel finds a rule's events."""
+        return self.values if rule.flash is None else rule.flash.isolated(self.values)
+
+    def events(self, rule: Rule) -> "EventBlock":
         """Its events under a rule."""
-        return EventBlock(kernel.events_block(self.values, rule), self.is_gap, self.slots)
+        rows = kernel.events_block(self.values_for(rule), rule.runs)
+        return EventBlock(rows, self.is_gap, self.per_year)
 
 
 class EventBlock(NamedTuple):
@@ -73,7 +97,7 @@ class EventBlock(NamedTuple):
 
     rows: np.ndarray
     is_gap: np.ndarray
-    slots: int
+    per_year: float
 
 
 class EventSource(NamedTuple):
@@ -87,9 +111,8 @@ class EventSource(NamedTuple):
     def of(cls, index: xr.DataArray, rainless: xr.DataArray | None) -> "EventSource":
         """Of an index, with its mask if it has one."""
         axis = record_axis(index, "index")
-        masks = xr.Variable((), 0) if rainless is None else rainless.variable
         cells = {dim: size for dim, size in index.sizes.items() if dim != axis.dim}
-        return cls(index, axis, masks.set_dims(cells))
+        return cls(index, axis, by_cell(rainless, axis.step, cells))
 
     def maps(
         self, function: Callable[[Classed], Sequence[np.ndarray]], count: int
@@ -98,17 +121,17 @@ class EventSource(NamedTuple):
         axis = self.axis
         return map_cells(
             lambda block, masks: function(Classed.of(block, masks, axis)),
-            [Argument(self.array.variable, (axis.dim,)), Argument(self.masks)],
+            [Argument(self.array.variable, (axis.dim,)), Argument(self.masks, (SLOT,))],
             [Output({})] * count,
         )
 
     def table(
-        self, rule: kernel.Rule, more: Callable[[EventBlock], dict[str, np.ndarray]] | None = None
+        self, rule: Rule, more: Callable[[EventBlock], dict[str, np.ndarray]] | None = None
     ) -> pd.DataFrame:
         """A row for each event, with any `more` columns that a function gives for a block's."""
-        masks, pieces, extras = self.masks.values.ravel(), [], []
+        masks, pieces, extras = self.masks.values.reshape(len(self.masks), -1), [], []
         for cells, values in cell_blocks(self.array.variable, self.axis.dim):
-            block = Classed.of(values, masks[cells], self.axis).events(rule)
+            block = Classed.of(values, masks[:, cells], self.axis).events(rule)
             extras.append({} if more is None else more(block))
             block.rows[:, kernel.CELL] = cells[block.rows[:, kernel.CELL].astype(int)]
             pieces.append(block.rows)

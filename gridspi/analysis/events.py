@@ -26,15 +26,19 @@ def events(
     trigger: float = -1.0,
     kind: EventKind = "dry",
     fit: xr.Dataset | None = None,
+    drop: float = 2.0,
+    weeks: float = 4,
 ) -> pd.DataFrame:
     """The catalogue of an index's events. A missing month ends one, as does a normally dry one.
 
     Args:
-        index: Any monthly standardised index.
+        index: Any standardised index. At a shorter step, read its periods for months.
         rule: "run" is every run of months below `threshold`. "mckee" is such a run if it reaches
             `trigger`, and "ndmc" is the same run from its first month at or below `trigger`.
         threshold, trigger: Values of the index.
-        kind: "wet" mirrors it all: runs above |threshold| that reach |trigger|.
+        kind: "wet" mirrors it all: runs above |threshold| that reach |trigger|. "flash"
+            takes neither `rule` nor `threshold`: an event starts where the index is at or below
+            `trigger` after a fall by `drop` within so many `weeks`, and lasts while it stays there.
         fit: The SPI's `gridspi.fit`, which says where a month is normally dry; see `classify`.
 
     Returns:
@@ -47,9 +51,9 @@ def events(
         >>> bool((droughts.peak >= 1).all())
         True
     """
-    chosen = checked_rule(rule, threshold, trigger, kind)
     array = as_data_array(index, "index")
     source = EventSource.of(array, rainless_mask_of(array, fit))
+    chosen = checked_rule(rule, threshold, trigger, kind, source.axis.step, drop, weeks)
     warn_unless_index(array)
     return source.table(chosen)
 
@@ -58,7 +62,8 @@ def event_maps(
     source: EventSource, options: dict[str, Any], classes: Scheme, years: Sequence[float]
 ) -> xr.Dataset:
     """`event_statistics` under the options of `events`, in any classes."""
-    rule, kind, axis = checked_rule(**options), options["kind"], source.axis
+    kind, axis = options["kind"], source.axis
+    rule = checked_rule(**options, step=axis.step)
     periods = f"{axis.step.name}s"
     described = {
         "count": (f"number of {kind} events", "1"),
@@ -68,6 +73,7 @@ def event_maps(
         units = periods if measure == "duration" else "1"
         for suffix, word in (("min", "least"), ("mean", "mean"), ("max", "greatest")):
             described[f"{measure}_{suffix}"] = (f"{word} {measure} of {kind} events", units)
+    of_events = len(described)
     for name, key in zip(classes.names, classes.keys, strict=True):
         described[f"frequency_{key}"] = (f"share of {periods} in the class '{name}'", "1")
     for period in years:
@@ -75,7 +81,11 @@ def event_maps(
 
     def on_block(block: Classed) -> list[np.ndarray]:
         levels = severity_levels(block.events(rule), years) if years else ()
-        return [*kernel.statistics_block(block.values, rule, classes.edges), *levels]
+        statistics = list(kernel.statistics_block(block.values, rule.runs, classes.edges))
+        if rule.flash is not None:
+            flashes = kernel.statistics_block(block.values_for(rule), rule.runs, classes.edges)
+            statistics[:of_events] = flashes[:of_events]
+        return [*statistics, *levels]
 
     outputs = source.maps(on_block, len(described))
     settings = options | {"scheme": classes.key, "period": axis.extent}
@@ -92,6 +102,8 @@ def event_statistics(
     scheme: SchemeName = "mckee",
     return_periods: Sequence[float] = (),
     fit: xr.Dataset | None = None,
+    drop: float = 2.0,
+    weeks: float = 4,
 ) -> Any:
     """Maps of each cell's `events`, whose options it takes. Ongoing events count as they stand.
 
@@ -109,6 +121,8 @@ def event_statistics(
     """
     array = as_data_array(index, "index")
     options = {"rule": rule, "threshold": threshold, "trigger": trigger, "kind": kind}
+    if kind == "flash":
+        options |= {"drop": drop, "weeks": weeks}
     source = EventSource.of(array, rainless_mask_of(array, fit))
     maps = event_maps(source, options, scheme_named(scheme), checked_years(return_periods))
     warn_unless_index(array)

@@ -20,7 +20,7 @@ _NO_LAW, _LAW_NAME_TYPE = "none", "U12"
 
 def _daily_axis(discharge: xr.DataArray) -> TimeAxis:
     """The month of each day."""
-    axis = TimeAxis.unchecked(discharge, "discharge", MONTH)
+    axis = TimeAxis.unchecked(discharge, "discharge", MONTH.name)
     days = np.unique(np.floor(calendars.days_of(discharge[axis.dim].values)))
     if len(days) < len(axis) or len(days) < 2 * len(set(axis.periods)):
         raise InputError("discharge is not daily; pass one value for each day")

@@ -1,5 +1,6 @@
 """How far the values of an index depend on each other, only because their windows overlap."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..indices.catalogue import IndexVariable, index_named
 from ..indices.fitting.recipe import is_whole
 from ..indices.jdi import JDI
 from ..periods.axis import TimeAxis
+from ..periods.short_steps import USUAL_DAYS
+from ..periods.step import MONTH, Step
 
 
 def _has_scale(values: xr.DataArray) -> bool:
@@ -25,15 +28,22 @@ def _variable(values: xr.DataArray) -> IndexVariable | None:
     return index_named(JDI.key if "copula" in values.attrs else values.name)
 
 
-def _weights(index: xr.DataArray) -> np.ndarray:
+def _window(scale: int, own_step: str, step: Step) -> np.ndarray:
+    """In the index's step or a longer one, whose means reach half a period further."""
+    if own_step == step.name:
+        return np.ones(scale)
+    return np.ones(math.ceil(scale * USUAL_DAYS[own_step] / USUAL_DAYS[step.name] + 0.5))
+
+
+def _weights(index: xr.DataArray, step: Step) -> np.ndarray:
     """How much each period, back from a value's own, counts in it. Not an index: only its own."""
     if _has_scale(index):
-        return np.ones(index.attrs["scale"])
+        return _window(index.attrs["scale"], index.attrs.get("step", MONTH.name), step)
     variable = _variable(index)
     if variable is None:
         return np.ones(1)
     if variable.record.fixed_window is None:
-        return np.ones(variable.window)
+        return _window(variable.window, variable.step, step)
     # It joins every window up to its own. The longer ones repeat each other, and so count for less.
     return np.asarray(np.cumsum(1 / np.arange(variable.window, 0, -1))[::-1])
 
@@ -53,7 +63,7 @@ class Overlap(NamedTuple):
     @classmethod
     def of(cls, index: xr.DataArray, axis: TimeAxis, stride: int) -> "Overlap":
         """For values that are `stride` periods apart, in a climate with no memory."""
-        weights = _weights(index)
+        weights = _weights(index, axis.step)
         if stride == axis.step.slots and _is_annual_mean(index, axis):
             weights = np.convolve(weights, np.ones(stride))
         covariances = np.correlate(weights, weights, "full")[len(weights) - 1 :: stride]

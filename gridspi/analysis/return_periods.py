@@ -54,7 +54,7 @@ def _samples(block: EventBlock) -> _Samples:
     # Time is counted in the periods that have a value.
     onsets = np.where(complete, column(np.cumsum(~block.is_gap, axis=0)[start, cell_of]), np.nan)
     spans = np.nanmax(onsets, axis=0, initial=0) - np.nanmin(onsets, axis=0, initial=np.inf)
-    interval = spans / (complete.sum(axis=0) - 1) / block.slots
+    interval = spans / (complete.sum(axis=0) - 1) / block.per_year
     severities = column(block.rows[:, kernel.SEVERITY])
     return _Samples(cells, rows, column(duration), severities, complete, interval)
 
@@ -132,8 +132,9 @@ def return_periods(
     check_choice("duration", duration, get_args(DurationLaw))
     if copula is not None:
         check_choice("copula", copula, COPULAS)
-    chosen, array = checked_rule(rule, threshold, trigger, kind), as_data_array(index, "index")
+    array = as_data_array(index, "index")
     source = EventSource.of(array, rainless_mask_of(array, fit))
+    chosen = checked_rule(rule, threshold, trigger, kind, source.axis.step)
     warn_unless_index(array)
     table = source.table(chosen, lambda block: period_columns(block, duration, copula))
     needs = f"{FEWEST_EVENTS} complete events"

@@ -16,6 +16,8 @@ from ..indices.arrays.pandas_objects import AnyValues, as_data_array, like_input
 from ..indices.fitting.recipe import is_whole
 from ..kernels.fitting.sample import FEWEST_TOTALS
 from ..kernels.trends import kendall_block
+from ..periods.regrouping import longer_axis, regrouped
+from ..periods.step import MONTH
 from .annual_values import stride_of, timeline
 from .overlap import Overlap, is_index
 
@@ -133,6 +135,7 @@ def trend(
     Args:
         values: Monthly or annual values over dates, or over whole years in a dimension "year".
             Gaps are skipped. Take the seasons out of monthly values first, as an index does.
+            Those of a shorter step are averaged by month.
         method: "mann-kendall", with Hamed and Rao's (1998) correction for autocorrelation;
             "mann-kendall-uncorrected"; or "spearman", against time. Spearman's p-value allows for
             the overlap of an index's windows. The uncorrected test takes the values as independent.
@@ -152,7 +155,8 @@ def trend(
     """
     check_choice("method", method, get_args(TrendMethod))
     array = as_data_array(values, "values")
-    axis = timeline(array)
+    given = timeline(array)
+    axis = given if given.step == MONTH else longer_axis(given, MONTH)
     if len(axis) < FEWEST_VALUES:
         raise InputError(f"a trend needs {FEWEST_VALUES} values or more; pass a longer record")
     if lags is not None and not (is_whole(lags) and lags > 0):
@@ -168,6 +172,7 @@ def trend(
     lags = lags or axis.span
 
     def on_block(block: np.ndarray) -> list[np.ndarray]:
+        block = regrouped(block, given, MONTH, summed=False)[0]
         batches = np.array_split(block, block.shape[1] // _BATCH_CELLS + 1, axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             tested = [

@@ -12,7 +12,7 @@ from ..geography.footprints import wrapped
 from ..maps.colours import NO_DATA
 from ..maps.layers import Layer
 from .contents import Contents
-from .pictures.charts import HEIGHT, index_limit
+from .pictures.charts import HEIGHT, index_limit, stride_for
 from .pictures.maps import CHANGE, Maps
 from .pictures.rasters import Raster
 
@@ -87,13 +87,17 @@ def _maps_data(maps: Maps) -> dict[str, Any]:
 
 def _history_data(contents: Contents) -> dict[str, Any]:
     """The series of the charts' shapes, over (places, months), as shares of their height."""
-    lead = contents.words.lead
+    lead, stride = contents.words.lead, stride_for(len(contents.words.axis))
     series = {"mean": (0.5 + lead.mean / (2 * index_limit(contents.words)), 0.5)}
     if not lead.places.are_stations:
         series |= {str(code): (shares, 0) for code, shares in enumerate(lead.stacked)}
         series["lacking"] = (1 - lead.no_data, 1)
     return {
-        key: {"levels": _packed(HEIGHT * (1 - shares.clip(0, 1))), "base": HEIGHT * (1 - base)}
+        key: {
+            "levels": _packed(HEIGHT * (1 - shares[:, ::stride].clip(0, 1))),
+            "base": HEIGHT * (1 - base),
+            "stride": stride,
+        }
         for key, (shares, base) in series.items()
     }
 

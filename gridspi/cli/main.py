@@ -71,7 +71,7 @@ def demo(out: Annotated[Path, typer.Option(help="The result's folder.")] = Path(
 
 
 @app.command()
-@with_flags(*READING_KEYS)
+@with_flags("step", *READING_KEYS)
 def inspect(inputs: Inputs = None, config: ConfigFile = None, **flags: Any) -> None:
     """Say what was recognised in the input, and how it will be converted."""
     from ..pipeline.config.loading import load_config
@@ -108,13 +108,13 @@ def update(
 
 
 @app.command()
-@with_flags("country", "bbox", "years", shows_defaults=False)
+@with_flags("country", "bbox", "years", "step", shows_defaults=False)
 def fetch(
     source: Annotated[str, typer.Argument(help="era5, era5-land, chirps or provinces.")],
     out: Annotated[Path, typer.Option(help="The folder for the files.", metavar="DIR")],
     **flags: Any,
 ) -> None:
-    """Download a country's or a box's monthly climate, from 1981 unless told, or its provinces."""
+    """Download a country's or a box's climate, from 1981 unless told, or its provinces."""
     with _working():
         paths = gridspi.fetch(cast(FetchSource, source), out, progress=True, **given(flags))
         show(f"{out} holds {listed((path.name for path in paths), 60)}")

@@ -14,7 +14,7 @@ from ecmwf import datastores
 from ecmwf.datastores.processing import DownloadError, LinkError
 
 from ..errors import InputError
-from ..periods.step import MONTH
+from ..periods.step import Step
 from . import web
 from .cds_settings import HOW_TO_SET_KEY, cds_settings
 
@@ -106,10 +106,10 @@ class CdsDataset:
                 ) from None
             raise OSError(f"{_NAME} will not give {self.name} ({refusal})") from None
 
-    def last_month(self) -> int | None:
+    def last_period(self, step: Step) -> int | None:
         """The latest that its catalogue lists, if that says."""
         end = self._ask(lambda: self._client.get_collection(self.name).end_datetime)
-        return None if end is None else MONTH.parse(end)
+        return None if end is None else step.parse(end)
 
     def is_affordable(self, request: Request) -> bool:
         """Whether a request is within the service's limit, which changes with dataset and date."""

@@ -1,8 +1,9 @@
-"""CHIRPS v3's monthly rain. Of each global image, only the box's window is read."""
+"""CHIRPS v3's rain. Of each global image, only the box's window is read."""
 
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,18 +14,23 @@ from ..errors import InputError, import_extra, warn
 from ..geography.coordinates import ATTRIBUTES
 from ..geography.regions import Box
 from ..periods.calendars import STANDARD, year_and_month
-from ..periods.step import MONTH
+from ..periods.short_steps import step_named
+from ..periods.step import MONTH, Step
 from . import web
-from .orders import REVISED_MONTHS, Order, last_whole_month
-from .year_files import YearFiles, with_months
+from .orders import Order, last_whole_period, revised_periods
+from .year_files import YearFiles, with_periods
 
 _ROOT = "https://data.chc.ucsb.edu/products/CHIRPS/v3.0"
 _TITLE, _FIRST_YEAR = "CHIRPS v3", 1981
 _SPACING, _FURTHEST_LATITUDE, _COLUMNS = 0.05, 60.0, 7200
 # The server turns away many more than these.
 _THREADS = 3
-# A preliminary image has the same name as the final one will, in another folder.
-_FINAL, _PRELIMINARY = "monthly/global/cogs/{}.cog", "prelim/monthly/global/tifs/{}.tif"
+# By step, the final images and the preliminary ones, which have the same names in other folders.
+_FOLDERS = {
+    "month": ("monthly/global/cogs/{}.cog", "prelim/monthly/global/tifs/{}.tif"),
+    "pentad": ("pentads/global/cogs/{}.cog", "prelim/pentads/global/tifs/{}.tif"),
+    "dekad": ("dekads/global/tifs/{}.tif", None),
+}
 _GDAL_OPTIONS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_HTTP_TIMEOUT": web.TIMEOUT_SECONDS,
@@ -34,7 +40,7 @@ _GDAL_OPTIONS = {
 
 
 class _Image(NamedTuple):
-    month: int
+    period: int
     values: np.ndarray
     is_preliminary: bool
 
@@ -62,53 +68,85 @@ def _window(image: Any, centres: dict[str, np.ndarray]) -> np.ndarray:
     return np.where(values >= 0, values, np.nan).astype(np.float32)
 
 
-def _image_of(month: int, centres: dict[str, np.ndarray], order: Order) -> _Image | None:
+def _url_of(period: int, step: Step, pattern: str) -> str:
+    root = os.environ.get("GRIDSPI_CHIRPS_URL", _ROOT).rstrip("/")
+    month, part = divmod(period, step.slots // MONTH.slots)
+    name = "chirps-v3.0.{:04d}.{:02d}".format(*year_and_month(month))
+    return f"{root}/{pattern.format(name if step == MONTH else f'{name}.{part + 1}')}"
+
+
+def _urls_of(period: int, step: Step) -> tuple[list[str], list[str]]:
+    """The images that add up to a period's final rain, and to its preliminary."""
+    final, preliminary = _FOLDERS[step.name]
+    if preliminary is not None:
+        return [_url_of(period, step, final)], [_url_of(period, step, preliminary)]
+    pentad = step_named("pentad")
+    halves = pentad.covering(np.array([period]), step, STANDARD)
+    return [_url_of(period, step, final)], [_urls_of(half, pentad)[1][0] for half in halves]
+
+
+def _image_of(
+    period: int, step: Step, centres: dict[str, np.ndarray], order: Order
+) -> _Image | None:
     import rasterio
 
-    root = os.environ.get("GRIDSPI_CHIRPS_URL", _ROOT).rstrip("/")
-    name = "chirps-v3.0.{:04d}.{:02d}".format(*year_and_month(month))
-    urls = {pattern: f"{root}/{pattern.format(name)}" for pattern in (_FINAL, _PRELIMINARY)}
-    kind = next((x for x, url in urls.items() if web.answer_to("HEAD", url, order.say)), None)
-    if kind is None:
-        return None
-
-    def read() -> np.ndarray:
-        path = f"/vsicurl/{urls[kind]}"
-        with rasterio.Env(**_GDAL_OPTIONS), rasterio.open(path, driver="GTiff") as image:
+    def read(url: str) -> np.ndarray:
+        with (
+            rasterio.Env(**_GDAL_OPTIONS),
+            rasterio.open(f"/vsicurl/{url}", driver="GTiff") as image,
+        ):
             return _window(image, centres)
 
-    return _Image(month, web.retried(read, f"reading {name}", order.say), kind == _PRELIMINARY)
+    for urls, is_preliminary in zip(_urls_of(period, step), (False, True), strict=True):
+        if all(web.answer_to("HEAD", url, order.say) for url in urls):
+            what = f"reading {step.label(period)}"
+            parts = [web.retried(partial(read, url), what, order.say) for url in urls]
+            return _Image(period, np.sum(parts, axis=0), is_preliminary)
+    return None
 
 
-def _as_dataset(images: list[_Image], centres: dict[str, np.ndarray]) -> xr.Dataset:
-    months, values, is_preliminary = map(np.array, zip(*images, strict=True))
-    rain = {"long_name": "Precipitation", "units": "mm/month"}
+def _as_dataset(images: list[_Image], step: Step, centres: dict[str, np.ndarray]) -> xr.Dataset:
+    periods, values, is_preliminary = map(np.array, zip(*images, strict=True))
+    rain = {"long_name": "Precipitation", "units": "mm/month" if step == MONTH else "mm"}
     coords = {name: (name, degrees, ATTRIBUTES[name]) for name, degrees in centres.items()}
-    header = {"source": _TITLE, "frequency": "mon", "license": "CC BY 4.0"}
+    header = {"source": _TITLE, "license": "CC BY 4.0"}
+    header["frequency"] = "mon" if step == MONTH else step.name
     data = xr.Dataset({"precip": (("time", *centres), values, rain)}, coords, header)
-    return with_months(data, months, is_preliminary)
+    return with_periods(data, step, periods, is_preliminary)
 
 
-def fetch_chirps(order: Order) -> list[Path]:
-    """Each month's final image, or else its preliminary one."""
+def fetch_chirps(order: Order, step: Step) -> list[Path]:
+    """Each period's final image, or else its preliminary one."""
+    if step.name not in _FOLDERS:
+        raise InputError(
+            f"the days of {_TITLE} are only its pentads shared out; choose --step pentad or dekad, "
+            "or fetch era5"
+        )
     import_extra("rasterio", "geotiff", f"fetching {_TITLE}")
     west, south, east, north = order.box_on_grid(_SPACING)
     box = west, max(south, -_FURTHEST_LATITUDE), east, min(north, _FURTHEST_LATITUDE)
     if box[1] >= box[3]:
         raise InputError(f"{_TITLE} covers only 60°S to 60°N; fetch era5 or era5-land")
-    files, centres = YearFiles(order.out, "chirps-v3", box), _centres(box)
-    months = order.months(_TITLE, _FIRST_YEAR, last_whole_month())
-    lacking = files.lacking("precip", months)
+    source = "chirps-v3" if step == MONTH else f"chirps-v3-{step.name}s"
+    files, centres, last = (
+        YearFiles(order.out, source, box, step),
+        _centres(box),
+        last_whole_period(step),
+    )
+    periods = order.periods(_TITLE, _FIRST_YEAR, last, step)
+    lacking = files.lacking("precip", periods)
     with ThreadPoolExecutor(_THREADS) as pool:
-        for year in np.unique(MONTH.year_of(lacking)):
-            wanted = lacking[MONTH.year_of(lacking) == year]
-            order.say(f"reading {_TITLE}, {MONTH.ranges(wanted, STANDARD)}")
-            images = list(filter(None, pool.map(lambda x: _image_of(x, centres, order), wanted)))
+        for year in np.unique(step.year_of(lacking)):
+            wanted = lacking[step.year_of(lacking) == year]
+            order.say(f"reading {_TITLE}, {step.ranges(wanted, STANDARD)}")
+            images = list(
+                filter(None, pool.map(lambda x: _image_of(x, step, centres, order), wanted))
+            )
             if images:
-                files.store(_as_dataset(images, centres))
-    if not files.paths(months):
-        raise OSError(f"the server has no file of {_TITLE} for {MONTH.ranges(months, STANDARD)}")
-    overdue = files.lacking("precip", lacking[lacking <= last_whole_month() - REVISED_MONTHS])
+                files.store(_as_dataset(images, step, centres))
+    if not files.paths(periods):
+        raise OSError(f"the server has no file of {_TITLE} for {step.ranges(periods, STANDARD)}")
+    overdue = files.lacking("precip", lacking[lacking <= last - revised_periods(step)])
     if len(overdue):
-        warn(f"{_TITLE} has no final file for {MONTH.ranges(overdue, STANDARD)}", about=())
-    return files.paths(months)
+        warn(f"{_TITLE} has no final file for {step.ranges(overdue, STANDARD)}", about=())
+    return files.paths(periods)

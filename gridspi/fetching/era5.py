@@ -1,24 +1,24 @@
 """The monthly means of ERA5 and ERA5-Land."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ..errors import InputError
 from ..periods.calendars import STANDARD, month_ordinal, year_and_month
-from ..periods.step import MONTH
+from ..periods.step import MONTH, Step
 from ..reading.files.discovery import find_files
 from ..reading.screening.false_drought import FAULTY_MONTHS
 from ..reading.stored.variable import is_preliminary_version
 from ..results.stored_run import open_stored
 from .cds import CdsDataset, RefusalError, Request
-from .orders import REVISED_MONTHS, Order, last_whole_month
-from .year_files import YearFiles, with_months
+from .orders import Order, last_whole_period, revised_periods
+from .year_files import YearFiles, with_periods
 
 _MEANS = "monthly_averaged_reanalysis"
 # ERA5-Land accumulates from midnight, so the mean at 00:00 is that of the whole day.
@@ -50,12 +50,13 @@ ERA5_LAND = Reanalysis(
 )
 
 
-def _months_of(request: Request) -> np.ndarray:
+def months_of(request: Request) -> np.ndarray:
+    """Those that a request asks for."""
     years, months = (np.array(request[key], int) for key in ("year", "month"))
     return np.ravel(month_ordinal(years[:, None], months))
 
 
-def _requests_for(months: np.ndarray, base: Request) -> Iterator[Request]:
+def requests_for(months: np.ndarray, base: Request) -> Iterator[Request]:
     """A request is every one of its months in every one of its years, so odd years go alone."""
     years, numbers = year_and_month(months)
     alike: dict[tuple[str, ...], list[str]] = {}
@@ -71,12 +72,14 @@ def _halves(request: Request) -> list[Request]:
     return [request | {key: half} for half in (request[key][:middle], request[key][middle:])]
 
 
-class _Fetch:
-    def __init__(self, reanalysis: Reanalysis, order: Order) -> None:
+class Fetch:
+    """One order of a reanalysis. As it stands, that is of its monthly means."""
+
+    def __init__(self, reanalysis: Reanalysis, order: Order, step: Step) -> None:
         self.reanalysis, self.order = reanalysis, order
         west, south, east, north = box = order.box_on_grid(reanalysis.spacing)
         self.area = [north, west, south, east]
-        self.files = YearFiles(order.out, reanalysis.key, box)
+        self.files = YearFiles(order.out, reanalysis.key, box, step)
         self.scratch = order.out / ".gridspi-download"
         self.service = CdsDataset(reanalysis.dataset, order.out / ".gridspi-job.json", order.say)
 
@@ -89,13 +92,13 @@ class _Fetch:
             "data_format": "netcdf",
             "download_format": "unarchived",
         }
-        return _requests_for(months, base)
+        return requests_for(months, base)
 
     def _variable(self, member: xr.Dataset, name: str, request: Request) -> xr.Dataset:
         """In monthly means' own terms, whichever product it is from."""
         array = member[name].transpose("valid_time", "latitude", "longitude")
         months = MONTH.of_dates(array.valid_time.values)
-        is_asked = np.isin(months, _months_of(request)).all() and len(set(months)) == len(months)
+        is_asked = np.isin(months, months_of(request)).all() and len(set(months)) == len(months)
         if not is_asked or array.attrs.get("units") != _ATTRIBUTES[name]["units"]:
             raise OSError(
                 f"the Climate Data Store has sent {name} for {MONTH.ranges(months, STANDARD)} in "
@@ -104,35 +107,49 @@ class _Fetch:
         versions = np.broadcast_to(
             member["expver"].values if "expver" in member else 1, len(months)
         )
-        places = {
-            dim: (dim, array[dim].values.round(4), array[dim].attrs) for dim in array.dims[1:]
-        }
+        places = self.places_of(array)
         values = (("time", *places), array.values, _ATTRIBUTES[name])
         header = {"source": self.reanalysis.title, "frequency": "mon"}
-        data = with_months(
-            xr.Dataset({name: values}, places, header), months, is_preliminary_version(versions)
+        data = with_periods(
+            xr.Dataset({name: values}, places, header),
+            MONTH,
+            months,
+            is_preliminary_version(versions),
         )
         if name == _RAIN and request["product_type"] == [_MEANS]:
             return data.isel(time=~np.isin(months, self.reanalysis.faulty_months))
         return data
+
+    @staticmethod
+    def places_of(array: xr.DataArray) -> dict[Hashable, Any]:
+        """Its latitudes and longitudes, without the noise in their last digits."""
+        return {dim: (dim, array[dim].values.round(4), array[dim].attrs) for dim in array.dims[1:]}
+
+    @staticmethod
+    def member_with(members: list[xr.Dataset], name: str) -> xr.Dataset:
+        """The file of a download that holds a variable."""
+        member = next((member for member in members if name in member), None)
+        if member is None or "valid_time" not in member[name].dims:
+            raise OSError(f"the Climate Data Store has sent no values of {name}")
+        return member
+
+    def contents(self, members: list[xr.Dataset], request: Request) -> Iterator[xr.Dataset]:
+        """Each variable that was asked for, as it is to be stored."""
+        for name, asked in _VARIABLES.items():
+            if asked in request["variable"]:
+                yield self._variable(self.member_with(members, name), name, request)
 
     def _store(self, download: Path, request: Request) -> None:
         """A download is one NetCDF file, or a ZIP of one for each kind of variable."""
         with ExitStack() as opened:
             files = find_files(download, self.scratch)
             members = [opened.enter_context(open_stored(file.path)) for file in files]
-            for name in (
-                name for name, asked in _VARIABLES.items() if asked in request["variable"]
-            ):
-                member = next((member for member in members if name in member), None)
-                if member is None or "valid_time" not in member[name].dims:
-                    raise OSError(f"the Climate Data Store has sent no months of {name}")
-                data = self._variable(member, name, request)
+            for data in self.contents(members, request):
                 if data.sizes["time"]:
                     self.files.store(data)
 
     def _get(self, request: Request) -> None:
-        months = MONTH.ranges(_months_of(request), STANDARD)
+        months = MONTH.ranges(months_of(request), STANDARD)
         self.order.say(f"asking for {self.reanalysis.title}, {months}")
         download = self.scratch / "download"
         self.scratch.mkdir(exist_ok=True)
@@ -147,7 +164,7 @@ class _Fetch:
 
     def get(self, request: Request) -> None:
         """In as many pieces as the service's limit needs."""
-        months = _months_of(request)
+        months = months_of(request)
         try:
             if len(months) == 1 or self.service.is_affordable(request):
                 self._get(request)
@@ -163,15 +180,21 @@ class _Fetch:
         for half in _halves(request):
             self.get(half)
 
-    def all_that_is_lacking(self) -> list[Path]:
-        """Fetch it, and return the files of the order's years."""
-        reanalysis, files = self.reanalysis, self.files
-        last = min(self.service.last_month() or last_whole_month(), last_whole_month())
-        months = self.order.months(reanalysis.title, reanalysis.first_year, last)
-        wanted = months[months > last - REVISED_MONTHS]
+    def finish_queued(self) -> None:
+        """Get what an interrupted fetch of the same box was waiting for."""
         queued = self.service.queued_request
         if queued and queued["area"] == self.area:
             self._get(queued)
+
+    def all_that_is_lacking(self) -> list[Path]:
+        """Fetch it, and return the files of the order's years."""
+        reanalysis, files = self.reanalysis, self.files
+        last = min(
+            self.service.last_period(MONTH) or last_whole_period(MONTH), last_whole_period(MONTH)
+        )
+        months = self.order.periods(reanalysis.title, reanalysis.first_year, last, MONTH)
+        wanted = months[months > last - revised_periods(MONTH)]
+        self.finish_queued()
         lacking = {name: files.lacking(name, months) for name in _VARIABLES}
         by_hour = np.intersect1d(lacking[_RAIN], reanalysis.faulty_months)
         lacking[_RAIN] = np.setdiff1d(lacking[_RAIN], by_hour)
@@ -186,6 +209,6 @@ class _Fetch:
 
 def fetch_reanalysis(reanalysis: Reanalysis, order: Order) -> list[Path]:
     """Rain and temperature."""
-    fetch = _Fetch(reanalysis, order)
+    fetch = Fetch(reanalysis, order, MONTH)
     with fetch.service.explaining():
         return fetch.all_that_is_lacking()

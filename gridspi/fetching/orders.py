@@ -12,12 +12,12 @@ import shapely
 from ..errors import InputError
 from ..geography.regions import Box, Region
 from ..geography.territories import territories
-from ..periods.step import MONTH
+from ..periods.step import MONTH, Step
 from ..periods.years import YearRange, years_text
 
 FIRST_YEAR = 1981
 # A provider may revise so many of its latest months, whether or not it has marked them.
-REVISED_MONTHS = 4
+_REVISED_MONTHS = 4
 # In degrees: the Canaries and Alaska are nearer than this to their main land, and Réunion is not.
 _NEAR = 15.0
 
@@ -38,23 +38,28 @@ class Order(NamedTuple):
             west, east = -180, 180 - spacing
         return round(west, 4), round(max(south, -90), 4), round(east, 4), round(min(north, 90), 4)
 
-    def months(self, source: str, first_year: int, last_month: int) -> np.ndarray:
+    def periods(self, source: str, first_year: int, last_period: int, step: Step) -> np.ndarray:
         """Those of the years that a source has."""
         first, last = self.years
         first = min(FIRST_YEAR, last or FIRST_YEAR) if first is None else first
-        stop = last_month + 1 if last is None else min(MONTH.first_of(last + 1), last_month + 1)
-        months = np.arange(MONTH.first_of(max(first, first_year)), stop)
-        if not len(months):
+        stop = last_period + 1 if last is None else min(step.first_of(last + 1), last_period + 1)
+        periods = np.arange(step.first_of(max(first, first_year)), stop)
+        if not len(periods):
             raise InputError(
                 f"{source} has nothing in {years_text(self.years)}; choose --years within "
-                f"{first_year}-{MONTH.year_of(last_month)}"
+                f"{first_year}-{step.year_of(last_period)}"
             )
-        return months
+        return periods
 
 
-def last_whole_month() -> int:
+def last_whole_period(step: Step) -> int:
     """The one before today's."""
-    return MONTH.parse(datetime.datetime.now(datetime.UTC)) - 1
+    return step.parse(datetime.datetime.now(datetime.UTC)) - 1
+
+
+def revised_periods(step: Step) -> int:
+    """How many of a step's latest periods a provider may revise."""
+    return round(_REVISED_MONTHS * step.per_year / MONTH.slots)
 
 
 def box_around(region: Region, say: Callable[[str], None]) -> Box:

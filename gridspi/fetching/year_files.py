@@ -1,4 +1,4 @@
-"""Downloads on disk: a NetCDF file for each year, in which months can be added and replaced."""
+"""Downloads on disk: a NetCDF file for each year, in which periods can be added and replaced."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..geography.footprints import bounds_text
 from ..geography.regions import Box
 from ..periods.axis import TimeAxis
-from ..periods.step import MONTH
+from ..periods.step import Step
 from ..reading.stored.variable import PRELIMINARY_FLAG
 from ..results.drafts import replacing
 from ..results.stored_run import open_stored
@@ -19,15 +19,17 @@ _STORAGE = {"zlib": True, "complevel": 1, "shuffle": True, "dtype": "float32"}
 _FLAG_ATTRIBUTES = {"long_name": "1 where the provider may still revise the month"}
 
 
-def with_months(data: xr.Dataset, months: np.ndarray, is_preliminary: np.ndarray) -> xr.Dataset:
+def with_periods(
+    data: xr.Dataset, step: Step, periods: np.ndarray, is_preliminary: np.ndarray
+) -> xr.Dataset:
     """Maps along "time", labelled as `YearFiles.store` takes them."""
     flags = ("time", np.asarray(is_preliminary, np.int8), _FLAG_ATTRIBUTES)
-    coords = MONTH.time_coordinates(months, "standard") | {PRELIMINARY_FLAG: flags}
+    coords = step.time_coordinates(periods, "standard") | {PRELIMINARY_FLAG: flags}
     return data.assign_coords(coords)
 
 
 def _overlaid(new: xr.Dataset, old: xr.Dataset) -> xr.Dataset:
-    """A month that is in both takes the new values and the new flag."""
+    """A period that is in both takes the new values and the new flag."""
     new, old = (x.reset_coords(PRELIMINARY_FLAG) for x in (new, old))
     both = new.combine_first(old).assign_attrs(new.attrs)
     for name, array in both.items():
@@ -39,16 +41,16 @@ def _overlaid(new: xr.Dataset, old: xr.Dataset) -> xr.Dataset:
 class YearFiles:
     """One source's files for one box, such as era5-land_1991.nc."""
 
-    def __init__(self, folder: Path, source: str, box: Box) -> None:
-        self.folder, self.source = folder, source
+    def __init__(self, folder: Path, source: str, box: Box, step: Step) -> None:
+        self.folder, self.source, self.step = folder, source, step
         self.content = f"{source}, {bounds_text(*box)}"
 
     def _path(self, year: int) -> Path:
         return self.folder / f"{self.source}_{year}.nc"
 
-    def paths(self, months: np.ndarray) -> list[Path]:
-        """The files that there are for some months."""
-        paths = map(self._path, np.unique(MONTH.year_of(months)))
+    def paths(self, periods: np.ndarray) -> list[Path]:
+        """The files that there are for some periods."""
+        paths = map(self._path, np.unique(self.step.year_of(periods)))
         return [path for path in paths if path.exists()]
 
     def _read(self, path: Path) -> xr.Dataset:
@@ -60,18 +62,20 @@ class YearFiles:
                 )
             return file.load().drop_encoding()
 
-    def lacking(self, name: str, months: np.ndarray) -> np.ndarray:
-        """Those of the months for which a variable has no final values."""
-        for year in map(self._read, self.paths(months)):
+    def lacking(self, name: str, periods: np.ndarray) -> np.ndarray:
+        """Those of the periods for which a variable has no final values."""
+        for year in map(self._read, self.paths(periods)):
             if name in year:
                 has_values = year[name].notnull().any(year[name].dims[1:]).values
                 is_final = has_values & (year[PRELIMINARY_FLAG].values == 0)
-                months = np.setdiff1d(months, TimeAxis.of(year).periods[is_final])
-        return months
+                periods = np.setdiff1d(
+                    periods, TimeAxis.of(year, step=self.step.name).periods[is_final]
+                )
+        return periods
 
     def store(self, data: xr.Dataset) -> None:
-        """Add or replace months. A file that would not change is left alone."""
-        years = TimeAxis.of(data).years
+        """Add or replace periods. A file that would not change is left alone."""
+        years = TimeAxis.of(data, step=self.step.name).years
         for year in np.unique(years):
             path, new = self._path(year), data.isel(time=years == year).load().drop_encoding()
             if path.exists():

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..periods.short_steps import SUFFIXES, USUAL_DAYS
 from .class_schemes import Scheme
 from .jdi import JDI
 from .record import IndexRecord, Variant
@@ -20,11 +21,22 @@ class IndexVariable(NamedTuple):
     record: IndexRecord
     scale: int | None
     variant: Variant | None = None
+    step: str = "month"
 
     @property
     def plain_name(self) -> str:
         """Its name without the variant's suffix."""
-        return self.record.key if self.scale is None else f"{self.record.key}_{self.scale}"
+        return self.record.key if self.scale is None else f"{self.record.key}_{self.scale_text}"
+
+    @property
+    def scale_text(self) -> str:
+        """As '3' or '30d'."""
+        return f"{self.scale}{SUFFIXES[self.step]}"
+
+    @property
+    def months(self) -> float:
+        """About how long its window is."""
+        return self.window * USUAL_DAYS[self.step] / USUAL_DAYS["month"]
 
     @property
     def name(self) -> str:
@@ -51,24 +63,26 @@ class IndexVariable(NamedTuple):
         return list(INDICES).index(self.record.key), self.window, self.name
 
 
-def _with_variants(record: IndexRecord, scale: int | None) -> list[IndexVariable]:
-    return [IndexVariable(record, scale, variant) for variant in (None, *record.variants)]
+def _with_variants(record: IndexRecord, scale: int | None, step: str) -> list[IndexVariable]:
+    return [IndexVariable(record, scale, variant, step) for variant in (None, *record.variants)]
 
 
-def variables_of(keys: Iterable[str], scales: Sequence[int]) -> list[IndexVariable]:
+def variables_of(
+    keys: Iterable[str], scales: Sequence[int], step: str = "month"
+) -> list[IndexVariable]:
     """Every variable that these indices have at these scales."""
     variables = []
     for key in keys:
         record = INDICES[key]
         for scale in scales if record.fixed_window is None else [None]:
-            variables += _with_variants(record, scale)
+            variables += _with_variants(record, scale, step)
     return variables
 
 
 def index_named(name: object) -> IndexVariable | None:
     """The index that a variable is, or None if it is something else."""
     scales = [int(digits) for digits in re.findall(r"_(\d+)", str(name))]
-    candidates = variables_of(INDICES, scales)
+    candidates = (x for step in SUFFIXES for x in variables_of(INDICES, scales, step))
     return next((variable for variable in candidates if variable.name == name), None)
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from ..periods.baseline import Baseline
+from ..periods.short_steps import SUFFIXES
 from .arrays.series import Series
 from .class_schemes import Scheme
 from .fitting.fit_format import select_fit
@@ -24,6 +25,8 @@ class Request(NamedTuple):
     clip: float
     # An earlier run's fit, to be applied in place of a new one.
     saved: xr.Dataset | None
+    # What the scales count.
+    step: str = "month"
 
 
 @dataclass
@@ -69,7 +72,8 @@ class IndexRecord:
     compute: Callable[[Request], Computed]
     # The config's keys that shape it. A saved fit settles them.
     options: tuple[str, ...] = ()
-    # The periods that a value draws on. None gives a variable for each of the run's scales.
+    # The months that a value draws on, if it is monthly by definition. None gives a variable for
+    # each of the run's scales.
     fixed_window: int | None = None
     variants: tuple[Variant, ...] = ()
     # The variants that analyses take, in place of the plain index. Maps take the first that a run
@@ -90,11 +94,11 @@ class IndexRecord:
     # Whom it concerns, where its window does not say.
     bears_on: str = ""
 
-    def names(self, scales: Sequence[int]) -> list[str]:
+    def names(self, scales: Sequence[int], step: str = "month") -> list[str]:
         """Its plain variables in a run with these scales."""
         if self.fixed_window is not None:
             return [self.key]
-        return [f"{self.key}_{scale}" for scale in scales]
+        return [f"{self.key}_{scale}{SUFFIXES[step]}" for scale in scales]
 
     def scheme(self, chosen: Scheme) -> Scheme:
         """The classes to show it in, where the user has `chosen` some."""

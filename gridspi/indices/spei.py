@@ -6,7 +6,7 @@ from typing import Any, TypedDict, Unpack, get_args, overload
 import pandas as pd
 import xarray as xr
 
-from ..choices import SpeiDistribution
+from ..choices import SpeiDistribution, StepName
 from ..errors import check_choice
 from ..periods.baseline import Baseline
 from ..periods.years import Years
@@ -17,9 +17,11 @@ from .fitting.standardization import Standardization, side_by_side
 from .record import Computed, IndexRecord, Request
 
 
-def _standardization(rain: Series, pet: Series, scale: int, distribution: str) -> Standardization:
+def _standardization(
+    rain: Series, pet: Series, scale: int, distribution: str, step: str
+) -> Standardization:
     check_choice("SPEI's distribution", distribution, get_args(SpeiDistribution))
-    recipe = Recipe.checked(scale, distribution, None, None, seasonal=True)
+    recipe = Recipe.checked(scale, distribution, None, None, True, step)
     return Standardization(rain, recipe, pet, SPEI.key, SPEI.title)
 
 
@@ -27,7 +29,9 @@ def _compute(request: Request) -> Computed:
     computed = Computed()
     rain, pet = request.inputs["pr"], request.inputs["pet"]
     for scale in request.scales:
-        task = _standardization(rain, pet, scale, request.options["spei_distribution"])
+        task = _standardization(
+            rain, pet, scale, request.options["spei_distribution"], request.step
+        )
         computed.standardize(task, request)
     return computed
 
@@ -50,6 +54,7 @@ class _Options(TypedDict, total=False):
     baseline: Years
     distribution: SpeiDistribution
     clip: float | None
+    step: StepName
 
 
 @overload
@@ -70,6 +75,7 @@ def spei(
     baseline: Years = None,
     distribution: SpeiDistribution = "log-logistic",
     clip: float | None = 3.09,
+    step: StepName = "month",
 ) -> Any:
     """The Standardized Precipitation Evapotranspiration Index (Vicente-Serrano et al. 2010).
 
@@ -78,21 +84,24 @@ def spei(
 
     Args:
         pr: Precipitation, as for `spi`.
-        pet: Potential evapotranspiration on the same cells, matched to `pr` by year and month.
-        scale: The window, from 1 to 72 months. A list gives a Dataset, with a variable for each.
+        pet: Potential evapotranspiration on the same cells, matched to `pr` by date.
+        scale: The window, in steps, up to 72 months. A list gives a Dataset of them.
         baseline: The fit's years: (1991, 2020), "1991-2020" or "1991-". None is the whole record.
         distribution: "log-logistic" (Hosking's generalised logistic), "pearson3", or "aic" for the
             better of the two in each cell and calendar month.
         clip: The bound on the result; None is 8.21.
+        step: As for `spi`. Both `pr` and `pet` must be that fine; `thornthwaite` takes it too.
 
     Example:
         >>> pet = gridspi.thornthwaite(climate.tas)
         >>> gridspi.spei(climate.pr, pet, 12).dims
         ('time', 'lat', 'lon')
     """
-    rain, scales = Series.read(pr, "pr", "pr"), several_scales(scale)
-    demand = Series.read(pet, "pet", "pet").matched_to(rain, "pet")
-    tasks = [_standardization(rain, demand, window, distribution) for window in scales or [scale]]
+    rain, scales = Series.read(pr, "pr", "pr", step), several_scales(scale)
+    demand = Series.read(pet, "pet", "pet", step).matched_to(rain, "pet")
+    tasks = [
+        _standardization(rain, demand, window, distribution, step) for window in scales or [scale]
+    ]
     bound = checked_clip(clip)
     years = Baseline.within(rain.axis, baseline).warn_if_short()
     indices = [task.index(years, bound) for task in tasks]

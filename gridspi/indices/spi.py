@@ -6,7 +6,7 @@ from typing import Any, TypedDict, Unpack, get_args, overload
 import pandas as pd
 import xarray as xr
 
-from ..choices import FitMethod, SpiDistribution, ZeroRule
+from ..choices import FitMethod, SpiDistribution, StepName, ZeroRule
 from ..errors import check_choice
 from ..periods.baseline import Baseline
 from ..periods.years import Years
@@ -19,18 +19,24 @@ from .record import Computed, IndexRecord, Request
 
 
 def _standardization(
-    rain: Series, scale: int, distribution: str, method: str | None, zeros: str, seasonal: bool
+    rain: Series,
+    scale: int,
+    distribution: str,
+    method: str | None,
+    zeros: str,
+    seasonal: bool,
+    step: str,
 ) -> Standardization:
     check_choice("SPI's distribution", distribution, get_args(SpiDistribution))
     check_choice("zeros", zeros, ZERO_RULES)
-    recipe = Recipe.checked(scale, distribution, method, zeros, seasonal)
+    recipe = Recipe.checked(scale, distribution, method, zeros, seasonal, step)
     return Standardization(rain, recipe, None, SPI.key, SPI.title)
 
 
 def _compute(request: Request) -> Computed:
     computed = Computed()
     for scale in request.scales:
-        task = _standardization(request.inputs["pr"], scale, **request.options)
+        task = _standardization(request.inputs["pr"], scale, step=request.step, **request.options)
         fit = computed.standardize(task, request)
         computed.variables |= stored_masks(task.name, rainless_mask(fit))
     return computed
@@ -57,6 +63,7 @@ class _Options(TypedDict, total=False):
     zeros: ZeroRule
     seasonal: bool
     clip: float | None
+    step: StepName
 
 
 @overload
@@ -75,6 +82,7 @@ def spi(
     zeros: ZeroRule = "classic",
     seasonal: bool = True,
     clip: float | None = 3.09,
+    step: StepName = "month",
 ) -> Any:
     """The Standardized Precipitation Index (McKee et al. 1993).
 
@@ -83,9 +91,9 @@ def spi(
     month is normally rainless, no rain scores as wet under the classic rule.
 
     Args:
-        pr: Precipitation, converted by its `units`, or in mm if it has none. Days are summed to
-            months. A pandas Series or DataFrame gives the same kind back.
-        scale: The window, from 1 to 72 months. A list gives a Dataset, with a variable for each.
+        pr: Precipitation, converted by its `units`, or in mm if it has none. Finer values are
+            summed to the step. A pandas Series or DataFrame gives the same kind back.
+        scale: The window, in steps, up to 72 months. A list gives a Dataset of them.
         baseline: The fit's years: (1991, 2020), "1991-2020" or "1991-". None is the whole record.
         distribution: "gamma" or "pearson3". "aic" takes the best of those and the log-logistic for
             each cell and calendar month, and `gridspi.fit` says which.
@@ -93,6 +101,8 @@ def spi(
         zeros: "classic", or "center" to give a zero the middle of its mass (Stagge et al. 2015).
         seasonal: Fit each calendar month apart, as the WMO does. False makes one fit for all.
         clip: The bound on the result; None is 8.21.
+        step: What the scale counts: "month", "dekad", "pentad", "week" or "day". The name shows it,
+            as in spi_30d. A weekly index is the daily one on Sundays.
 
     Returns:
         Float32 with the dimensions of `pr`; NaN where `gridspi.fit` gives a reason in `status`.
@@ -102,9 +112,9 @@ def spi(
         >>> index.name, index.attrs["baseline"]
         ('spi_3', '1991-2020')
     """
-    rain, scales = Series.read(pr, "pr", "pr"), several_scales(scale)
+    rain, scales = Series.read(pr, "pr", "pr", step), several_scales(scale)
     tasks = [
-        _standardization(rain, window, distribution, method, zeros, seasonal)
+        _standardization(rain, window, distribution, method, zeros, seasonal, step)
         for window in scales or [scale]
     ]
     bound = checked_clip(clip)

@@ -1,11 +1,12 @@
-"""Day length and radiation, by latitude and kind of month."""
+"""Day length and radiation, by latitude and kind of period."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..periods.axis import TimeAxis
-from ..periods.calendars import mid_month_days, month_lengths
+from ..periods.calendars import mid_month_days
+from ..periods.step import MONTH
 
 
 def _sunset_angle(latitude: np.ndarray, declination: np.ndarray) -> np.ndarray:
@@ -13,7 +14,7 @@ def _sunset_angle(latitude: np.ndarray, declination: np.ndarray) -> np.ndarray:
 
 
 class SunCalendar(NamedTuple):
-    """A record has only a few kinds of month, each a day of the year and a length (kinds, 1)."""
+    """A record has only a few kinds of period, each a day of the year and a length (kinds, 1)."""
 
     kinds: np.ndarray
     middles: np.ndarray
@@ -21,9 +22,16 @@ class SunCalendar(NamedTuple):
 
     @classmethod
     def of(cls, axis: TimeAxis) -> "SunCalendar":
-        """The kind of every month from the axis's first to its last."""
-        months = np.arange(axis.first, axis.last + 1)
-        pairs = [mid_month_days(months, axis.calendar), month_lengths(months, axis.calendar)]
+        """The kind of every period from the axis's first to its last."""
+        step, calendar, periods = axis.step, axis.calendar, np.arange(axis.first, axis.last + 1)
+        lengths = step.lengths(periods, calendar)
+        if step == MONTH:
+            middles = mid_month_days(periods, calendar)
+        else:
+            new_years = step.starts(step.first_of(step.year_of(periods)), calendar)
+            middles = step.starts(periods, calendar) - new_years + (lengths + 1) / 2
+            middles *= 365 / 360 if calendar == "360_day" else 1
+        pairs = [middles, lengths]
         distinct, kinds = np.unique(pairs, axis=1, return_inverse=True)
         return cls(kinds.ravel(), distinct[0, :, None], distinct[1, :, None])
 
@@ -35,7 +43,7 @@ class SunCalendar(NamedTuple):
         return factors.take(cells, axis=1)
 
     def radiation(self, degrees: np.ndarray) -> np.ndarray:
-        """A month's extraterrestrial radiation as mm of water (kinds, cells): FAO-56's eq. 21."""
+        """A period's extraterrestrial radiation as mm of water (kinds, cells): FAO-56's eq. 21."""
         latitude, cells = np.unique(np.radians(degrees, dtype=float), return_inverse=True)
         season = 2 * np.pi * self.middles / 365
         declination = 0.409 * np.sin(season - 1.39)

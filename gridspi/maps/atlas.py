@@ -1,7 +1,7 @@
 """The layers of a finished run."""
 
 import os
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,6 @@ from ..indices.jdi import JDI
 from ..periods.axis import TimeAxis
 from ..periods.baseline import Baseline
 from ..periods.calendars import PERSIAN, STANDARD
-from ..periods.step import MONTH
 from ..results.stored_run import StoredRun
 from .canvas import Canvas
 from .finding_layers import RECOVERY_STATISTICS, finding_layer, recovery_layer
@@ -48,7 +47,7 @@ def cautions(attributes: dict[Any, Any], first: int, last: int, language: Langua
     notes = [language.say("synthetic")] if "gridspi_synthetic" in attributes else []
     for key in ("doubtful", "preliminary"):
         text = attributes.get(f"{key}_months", "")
-        reached = [(a, b) for a, b in MONTH.parse_ranges(text) if a <= last and b >= first]
+        reached = [(a, b) for a, b in language.step.parse_ranges(text) if a <= last and b >= first]
         if reached:
             calendar = PERSIAN if "/" in text else STANDARD
             months = language.months(reached[0][0], reached[-1][1], calendar)
@@ -60,15 +59,17 @@ class Atlas:
     """Every map that can be drawn of a run."""
 
     def __init__(self, run: StoredRun, scheme: Scheme, language: Language) -> None:
-        self.run, self.scheme, self.language = run, scheme, language
-        self.axis = TimeAxis.of(run.indices)
+        self.run, self.scheme, self.axis = run, scheme, TimeAxis.of(run.indices)
+        self.language = language.at_step(self.axis.step)
+        self._mask_of = cache(self._cut_mask)
 
     @cached_property
     def _cells(self) -> tuple[xr.Dataset, xr.Variable | None]:
         """The region's window on the cells, with their places, and which of them lie inside."""
         indices, region = self.run.indices, self.run.region
         places = {f"place_{dim}": (dim, np.arange(n)) for dim, n in indices.sizes.items()}
-        frame = xr.Dataset(places, indices.coords).drop_dims("time")
+        times = ["time", self.axis.step.fitted.name]
+        frame = xr.Dataset(places, indices.coords).drop_dims(times, errors="ignore")
         return (frame, None) if region is None else cut_to(frame, region)
 
     @cached_property
@@ -113,8 +114,11 @@ class Atlas:
         if CLIMATE not in self.run.files:
             return None
         attributes = self.run.indices.attrs
-        false = self.axis.step.periods_in(attributes.get("false_months", ""))
-        return Normals(self.run.files[CLIMATE], Baseline.recorded(attributes["baseline"]), false)
+        baseline, false = (
+            Baseline.recorded(attributes["baseline"]),
+            attributes.get("false_months", ""),
+        )
+        return Normals(self.run.files[CLIMATE], baseline, false, self.axis.step)
 
     def obstacle_to(self, variable: WeatherVariable) -> str:
         """Why some weather can't be drawn, and what to do about it; or nothing."""
@@ -126,18 +130,26 @@ class Atlas:
             return "the record does not hold the baseline's years; run on the whole record"
         return ""
 
+    def _axis_of(self, array: xr.DataArray) -> TimeAxis:
+        """A finding may have only some of the periods."""
+        is_whole = array.sizes["time"] == len(self.axis)
+        return self.axis if is_whole else TimeAxis.of(array, step=self.axis.step.name)
+
+    def _cut_mask(self, name: str) -> xr.DataArray | None:
+        mask = self.run.rainless_mask(name)
+        return None if mask is None else self.cut(mask)
+
     def at_month(self, name: str, month: int) -> xr.DataArray | None:
         """A variable's map for a month, if the run has that."""
         array = self.run.find(name)
         if array is None or "time" not in array.dims:
             return None
-        positions = np.flatnonzero(TimeAxis.of(array).periods == month)
+        positions = np.flatnonzero(self._axis_of(array).periods == month)
         return self.cut(array.isel(time=positions[0])) if len(positions) else None
 
     def _index(self, values: xr.DataArray, month: int) -> Layer:
         name, language = str(values.name), self.language
-        mask = self.run.rainless_mask(name)
-        mask = None if mask is None else self.cut(mask)
+        mask = self._mask_of(name)
         layer = index_layer(values, mask, self.axis.step.slot_of(month), self.scheme, language)
         lower, upper = (self.at_month(f"{name}_{end}", month) for end in ("lower", "upper"))
         if lower is None or upper is None:
@@ -184,7 +196,7 @@ class Atlas:
     def _panel_in_time(
         self, array: xr.DataArray, name: str, window: int, when: Any
     ) -> Panel | None:
-        axis = TimeAxis.of(array)
+        axis = self._axis_of(array)
         position = latest_position(array) if when is None else axis.position(when)
         if position is None:
             return None
@@ -197,14 +209,14 @@ class Atlas:
     def _panel_of_season(self, array: xr.DataArray, when: Any) -> Panel:
         step = self.axis.step
         month = self.axis.last if when is None else step.parse(when)
-        layer = self._values(self.cut(array.isel({step.name: step.slot_of(month)})), month)
+        layer = self._values(self.cut(array.isel({step.fitted.name: step.slot_of(month)})), month)
         return Panel(layer, self.language.season(month, self.axis.calendar), self.cautions(0, 0))
 
     def _panel_of_weather(self, variable: WeatherVariable, when: Any) -> Panel | None:
         if obstacle := self.obstacle_to(variable):
             raise InputError(f"{variable.name} can't be drawn, since {obstacle}")
-        rain = self.run.files[CLIMATE].pr
-        return self._panel_in_time(rain, variable.name, variable.window, when)
+        index = self.run.indices[self.run.drawn_names[0]]
+        return self._panel_in_time(index, variable.name, variable.window, when)
 
     def panel(self, name: str, when: Any = None) -> Panel | None:
         """Any variable, by default in its latest month. None if it has no value in any."""
@@ -214,7 +226,7 @@ class Atlas:
         if "time" in array.dims:
             index = index_named(array.attrs.get("index", name))
             return self._panel_in_time(array, name, 1 if index is None else index.window, when)
-        if axis.step.name in array.dims:
+        if axis.step.fitted.name in array.dims:
             return self._panel_of_season(array, when)
         if when is not None:
             raise InputError(f"{name} has no months; leave out --time")

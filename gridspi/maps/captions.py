@@ -31,7 +31,11 @@ def _axis_of(array: xr.DataArray) -> TimeAxis | None:
 def period_of(array: xr.DataArray, language: Language) -> str:
     """The months that an array has, if it has any."""
     axis = _axis_of(array)
-    return "" if axis is None else language.months(axis.first, axis.last, axis.calendar)
+    return (
+        ""
+        if axis is None
+        else language.at_step(axis.step).months(axis.first, axis.last, axis.calendar)
+    )
 
 
 def provenance_of(array: xr.DataArray, language: Language) -> list[str]:

@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,8 @@ from ..geography.regions import Region
 from ..indices.catalogue import IndexVariable, index_named
 from ..periods import calendars
 from ..periods.baseline import Baseline
-from ..periods.step import MONTH
+from ..periods.short_steps import step_named
+from ..periods.step import MONTH, Step
 from .language_files import BUILT_IN, read_language
 
 _LEFT_TO_RIGHT_MARK = "\u200e"
@@ -38,6 +39,15 @@ class Language:
     table: dict[str, Any]
     # The files of the font that it needs, if it needs one.
     fonts: Sequence[Path]
+    # That of the periods which it names. Its methods call them months, whatever they are.
+    step: Step = MONTH
+
+    def at_step(self, step: Step) -> "Language":
+        """The same for the periods of a step, without the words that would call them months."""
+        if step in (self.step, MONTH):
+            return self
+        words = self.table["words"] | self.table["short_words"]
+        return replace(self, step=step, table=self.table | {"words": words})
 
     @property
     def is_right_to_left(self) -> bool:
@@ -92,11 +102,11 @@ class Language:
         """Degrees Celsius."""
         return self._with_unit("degrees", value, style)
 
-    def span(self, months: int) -> str:
-        """'3 months', in the plural that the number takes."""
-        form = self._locale.plural_form(months) if self._locale else {1: "one"}.get(months)
-        spans = self.table["spans"]
-        return str(spans.get(form, spans["other"]).format(count=self.digits(months)))
+    def span(self, count: int) -> str:
+        """'3 months' or '30 days', in the plural that the number takes."""
+        form = self._locale.plural_form(count) if self._locale else {1: "one"}.get(count)
+        spans = self.table["spans"][self.step.name]
+        return str(spans.get(form, spans["other"]).format(count=self.digits(count)))
 
     def say(self, key: str, **blanks: object) -> str:
         """One of the words or sentences. Whole numbers in its blanks get the right digits."""
@@ -133,14 +143,21 @@ class Language:
                 return kind
         if variable.scale is None:
             return self.say("index_alone", kind=kind)
-        return self.say("index", kind=kind, scale=variable.scale)
+        words = self.at_step(step_named(variable.step))
+        return words.say("index", kind=kind, scale=words._scale_of(variable))
+
+    def _scale_of(self, variable: IndexVariable) -> str:
+        is_spelt = self.is_right_to_left and self.step != MONTH
+        return self.span(variable.window) if is_spelt else self.digits(variable.scale_text)
 
     def index_title(self, variable: IndexVariable) -> str:
         """An index's name in full."""
         title = self.translated(variable.record.title)
         if variable.scale is None:
             return title
-        return self.say("index_title", title=title, scale=variable.scale)
+        words = self.at_step(step_named(variable.step))
+        scale = variable.scale if words.step == MONTH else words.span(variable.scale)
+        return words.say("index_title", title=title, scale=scale)
 
     def years(self, text: str, calendar: str) -> str:
         """A period such as '1991-2020'."""
@@ -166,16 +183,42 @@ class Language:
         names = self.month_names(calendar)
         return [(names[MONTH.slot_of(x)], self.digits(MONTH.year_of(x))) for x in months]
 
+    def _shown_day(self, day: int, calendar: str) -> dict[str, str]:
+        """The blanks of a date."""
+        if self.shows_hijri_for(calendar):
+            calendar = calendars.PERSIAN
+        month = MONTH.containing(np.array([day]), calendar)
+        return {
+            "day": self.digits(day - MONTH.starts(month, calendar)[0] + 1),
+            "month": self.month_names(calendar)[MONTH.slot_of(month[0])],
+            "year": self.digits(MONTH.year_of(month[0])),
+        }
+
+    def _days(self, first: int, last: int, calendar: str) -> str:
+        """'11–20 September 2005', for a run of periods that are shorter than months."""
+        start, stop = self.step.starts(np.array([first, last + 1]), calendar).tolist()
+        low, high = self._shown_day(start, calendar), self._shown_day(stop - 1, calendar)
+        if (low["month"], low["year"]) != (high["month"], high["year"]):
+            return self.say("range", low=self.say("date", **low), high=self.say("date", **high))
+        return self.say(
+            "date", **high | {"day": "–".join(dict.fromkeys([low["day"], high["day"]]))}
+        )
+
     def season(self, month: int, calendar: str) -> str:
-        """A month without its year."""
+        """A month without its year, or a shorter period's day."""
+        if self.step != MONTH:
+            day = self.step.stamps(np.array([month]), calendar)[0]
+            return "{day} {month}".format(**self._shown_day(day, calendar))
         return "–".join(name for name, _ in self._shown_months(month, calendar))
 
     def year(self, month: int, calendar: str) -> str:
         """The year that a month starts in."""
-        return self._shown_months(month, calendar)[0][1]
+        return self._shown_day(self.step.starts(np.array([month]), calendar)[0], calendar)["year"]
 
     def month(self, month: int, calendar: str) -> str:
         """'September 2005', 'Aban 1383', or the Solar Hijri months that a Gregorian one spans."""
+        if self.step != MONTH:
+            return self._days(month, month, calendar)
         shown = self._shown_months(month, calendar)
         if shown[0][1] == shown[-1][1]:
             return self.say("month_year", month=self.season(month, calendar), year=shown[0][1])
@@ -197,6 +240,8 @@ class Language:
 
     def months(self, first: int, last: int, calendar: str) -> str:
         """A run of months."""
+        if self.step != MONTH:
+            return self._days(first, last, calendar)
         low, high = self.month(first, calendar), self.month(last, calendar)
         return low if first == last else self.say("range", low=low, high=high)
 

@@ -12,6 +12,7 @@ from ..errors import InputError, listed, suggestion
 _FOLDER = Path(__file__).with_name("languages")
 FONTS = Path(__file__).with_name("fonts")
 BUILT_IN = sorted(path.stem for path in _FOLDER.glob("*.toml"))
+_MERGED = ("words", "short_words", "spans", "names")
 _CHOICES = {"direction": ("ltr", "rtl"), "calendar": ("gregorian", "persian")}
 
 
@@ -63,10 +64,11 @@ def _check_like(table: dict[str, Any], english: dict[str, Any]) -> None:
 def _check(table: dict[str, Any]) -> None:
     _check_like(table, _english())
     _check_like(table.get("words", {}), _english()["words"])
-    for form, text in table.get("spans", {}).items():
-        _check_text(text, {"count"}, f"the span {form!r}")
-    if "other" not in table.get("spans", _english()["spans"]):
-        raise ValueError("[spans] lacks the form 'other'")
+    _check_like(table.get("short_words", {}), _english()["short_words"])
+    _check_like(table.get("spans", {}), _english()["spans"])
+    for step, forms in table.get("spans", {}).items():
+        for form in {"other", *forms}:
+            _check_text(forms.get(form), {"count"}, f"the form {form!r} of the {step}'s span")
     for english, text in table.get("names", {}).items():
         _check_text(text, blanks_of(english), f"the name {english!r}")
     for pattern, text in table.get("warnings", {}).items():
@@ -99,7 +101,7 @@ def read_language(name: str) -> tuple[str, dict[str, Any], list[Path]]:
     own, english = _read(path), _english()
     try:
         _check(own)
-        table = english | own | {key: english[key] | own.get(key, {}) for key in ("words", "names")}
+        table = english | own | {key: english[key] | own.get(key, {}) for key in _MERGED}
         return path.stem, table, _font_files(table, path.parent)
     except (ValueError, re.error) as error:
         raise InputError(f"{path}: {error}; compare it with {_FOLDER / 'en.toml'}") from None

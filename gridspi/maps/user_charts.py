@@ -23,6 +23,7 @@ from ..indices.rainless_seasons import is_normally_dry, rainless_mask_of
 from ..indices.spi import spi
 from ..kernels.copula import MARGINS
 from ..periods.axis import TimeAxis
+from ..periods.step import MONTH
 from ..periods.years import Years
 from .captions import entitled
 from .colours import BORDER, INK, NO_DATA
@@ -101,7 +102,7 @@ def band_widths(
     figure, ax = figure_for(ax, SQUARE)
     axis = TimeAxis.of(series)
     options.setdefault("clip", None)
-    slots = axis.step.slots
+    slots = round(axis.step.per_year)
     for length in sorted({min(length, axis.span // slots) for length in years}):
         recent = series[axis.periods > axis.last - slots * length]
         widths = [bootstrap(recent, scale, **options).width.mean() for scale in scales]
@@ -172,6 +173,10 @@ def heatmap(index: AnyValues, *, scheme: SchemeName = "mckee", ax: Axes | None =
     figure, ax = figure_for(ax, WIDE)
     warn_unless_index(series)
     axis, words = TimeAxis.of(series), language_named()
+    if axis.step != MONTH:
+        raise InputError(
+            f"a heatmap has a row for each month, and the index is {axis.step.adjective}; use bars"
+        )
     # The months stand in for a map's cells, to be given their classes and legend.
     cells = xr.DataArray(series.values, name=series.name)
     layer = index_layer(cells, None, 0, scheme_named(scheme), words)

@@ -32,7 +32,7 @@ def _region(country: str | None, region: str | Path | None) -> Region | None:
 
 def _band_at(band: xr.Dataset, values: xr.DataArray, label: str) -> xr.Dataset:
     """A band in one period, on the cells of that period's index."""
-    axis = TimeAxis.of(band, "band")
+    axis = TimeAxis.of(band, "band", values.attrs.get("step"))
     for key in ("scale", "distribution", "baseline"):
         if key in values.attrs and band.attrs[key] != values.attrs[key]:
             raise InputError(f"the band's {key} is not the index's; bootstrap with the same one")
@@ -78,7 +78,8 @@ def index_map(
         >>> figure.texts[0].get_text()
         'SPI-3, September 2005'
     """
-    axis, words = record_axis(index, "index"), language_named(language)
+    axis = record_axis(index, "index")
+    words = language_named(language).at_step(axis.step)
     index = index.compute() if time is None else index
     position = latest_position(index) if time is None else axis.position(time)
     if position is None:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..analysis.normals import RAIN, TEMPERATURE, Normals
+from ..periods.short_steps import USUAL_DAYS
 from .colours import NEUTRAL, NORMALLY_DRY
 from .language import Language
 from .layers import Layer, in_most_members, ramp, range_layer
@@ -17,7 +18,7 @@ LEAST_NORMAL = 5.0
 _PERCENT_EDGES = (25, 50, 75, 90, 110, 125, 150, 200)
 _ANOMALY_EDGES = (-3, -2, -1, -0.5, 0.5, 1, 2, 3)
 _DEGREE_EDGES = (0, 5, 10, 15, 20, 25, 30)
-# By the longest window that they serve. They are fixed, so that months can be compared.
+# By the longest window in months that they serve. They are fixed, so that months can be compared.
 _RAIN_EDGES = {
     2: (5, 10, 25, 50, 100, 200, 400),
     8: (10, 25, 50, 100, 200, 400, 800, 1600),
@@ -88,7 +89,8 @@ def _in_ranges(values: xr.DataArray, variable: WeatherVariable, language: Langua
         edges, unit, decimals = _PERCENT_EDGES, language.table["percent"], 0
         colours = _around_normal(_PERCENT_COLOURS, edges)
     else:
-        edges = next(x for longest, x in _RAIN_EDGES.items() if variable.window <= longest)
+        months = variable.window * USUAL_DAYS[language.step.name] / USUAL_DAYS["month"]
+        edges = next(x for longest, x in _RAIN_EDGES.items() if months <= longest)
         unit, decimals, colours = language.table["millimetres"], 0, ramp("Blues", len(edges) + 1)
     layer = range_layer(values, edges, colours, language.number, language)
     return replace(layer, unit=unit, decimals=decimals)

@@ -9,7 +9,10 @@ import xarray as xr
 
 from ..errors import InputError, listed
 from . import calendars
+from .short_steps import SUFFIXES, step_named
 from .step import MONTH, Step
+
+_SHORTEST_MONTH = 28
 
 
 def check_labelled(values: object, what: str) -> None:
@@ -45,6 +48,16 @@ def time_dimension(array: xr.DataArray | xr.Dataset, what: str) -> str:
     return dim
 
 
+def _stated_step(array: xr.DataArray | xr.Dataset, dim: str) -> str:
+    time = array.coords.variables[dim]
+    stated = str(time.attrs.get("step", array.attrs.get("step")))
+    if stated not in SUFFIXES:
+        return MONTH.name
+    # Attributes outlast resampling to months or years.
+    gaps = np.diff(np.sort(calendars.days_of(time.values)))
+    return MONTH.name if len(gaps) > 1 and gaps.min() >= _SHORTEST_MONTH else stated
+
+
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
     """The period of each position along `dim`, in the array's own order, which may have gaps."""
@@ -58,19 +71,27 @@ class TimeAxis:
 
     @classmethod
     def of(
-        cls, array: xr.DataArray | xr.Dataset, what: str = "the array", step: Step = MONTH
+        cls, array: xr.DataArray | xr.Dataset, what: str = "the array", step: str | None = None
     ) -> "TimeAxis":
-        """The axis of an array with one value in a period. `what` names the array in messages."""
+        """The axis of an array with one value in a period. `what` names the array in messages.
+
+        Unless a `step` is named, it is the one that the array's attributes state, or the month.
+        """
         return cls.unchecked(array, what, step).checked(what)
 
     @classmethod
-    def unchecked(cls, array: xr.DataArray | xr.Dataset, what: str, step: Step) -> "TimeAxis":
+    def unchecked(
+        cls, array: xr.DataArray | xr.Dataset, what: str, step_name: str | None
+    ) -> "TimeAxis":
         """The period of each of an array's dates, even if they are finer than the step."""
         dim = time_dimension(array, what)
+        step_name = step_name or _stated_step(array, dim)
         if calendars.HIJRI_LABELS in array.coords:
+            step = step_named(step_name, calendars.PERSIAN)
             labels = array[calendars.HIJRI_LABELS].values
             return cls(dim, np.array([step.parse(x) for x in labels]), calendars.PERSIAN, step)
         dates = array.coords.variables[dim].values
+        step = step_named(step_name, calendars.calendar_of(dates))
         false = tuple(step.periods_in(str(array.attrs.get("false_months", ""))))
         return cls(dim, step.of_dates(dates), calendars.calendar_of(dates), step, false)
 
@@ -84,7 +105,7 @@ class TimeAxis:
                 f"{what} has more than one step in {self.label(repeated[0])}; pass "
                 f"{step.adjective} values, with one for each {step.name}"
             )
-        most = calendars.MOST_YEARS * step.slots
+        most = round(calendars.MOST_YEARS * step.per_year)
         if self.span > most:
             raise InputError(
                 f"{what} spans {self.extent}, over the limit of {most:,} {step.name}s; "
@@ -115,12 +136,12 @@ class TimeAxis:
         """The first and last period in words."""
         return f"{self.label(self.first)} to {self.label(self.last)}"
 
-    @property
+    @cached_property
     def years(self) -> np.ndarray:
         """Each period's year."""
         return np.asarray(self.step.year_of(self.periods))
 
-    @property
+    @cached_property
     def slots(self) -> np.ndarray:
         """Each period's place in its year."""
         return np.asarray(self.step.slot_of(self.periods))
@@ -180,13 +201,14 @@ def check_numbers(array: xr.DataArray, what: str) -> None:
         raise InputError(f"{what} holds {array.dtype} values; pass numbers")
 
 
-def record_axis(array: xr.DataArray, what: str, step: Step = MONTH) -> TimeAxis:
+def record_axis(array: xr.DataArray, what: str, step: str | None = None) -> TimeAxis:
     """The axis of an array that must hold numbers period by period."""
     check_numbers(array, what)
     axis = TimeAxis.of(array, what, step)
     if len(axis) > 2 and np.diff(np.sort(axis.periods)).min() > 1:
+        unit = axis.step
         raise InputError(
-            f"{what} has no two {step.name}s in a row; pass the whole {step.adjective} record, "
-            f"and select {step.name}s from the result"
+            f"{what} has no two {unit.name}s in a row; pass the whole {unit.adjective} record, "
+            f"and select {unit.name}s from the result"
         )
     return axis

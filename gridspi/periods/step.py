@@ -1,7 +1,7 @@
 """The Step: how a year is cut into periods.
 
-A period is known by its number, slots·year + slot, so that neighbours differ by 1. Its slot is its
-place in the year, from 0.
+A period is known by its number, and neighbours differ by 1. Its slot is its place in the year, from
+0, which chooses its fit. Unless a step says otherwise, the number is slots·year + slot.
 """
 
 import re
@@ -15,6 +15,8 @@ import xarray as xr
 from ..errors import InputError, listed
 from . import calendars
 from .calendars import PERSIAN, STANDARD
+
+_LABEL = r"\d{4}[-/]\d\d(?:-\d\d)?"
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,42 @@ class Step(ABC):
     @abstractmethod
     def parse(self, when: Any, calendar: str = STANDARD) -> int:
         """The period of a date, or of text like that of `label`."""
+
+    def parse_start(self, when: Any) -> int:
+        """Like `parse`, but the first period of what may hold several."""
+        return self.parse(when)
+
+    @property
+    def fitted(self) -> "Step":
+        """The step whose periods are summed and fitted for this one's indices."""
+        return self
+
+    @property
+    def per_year(self) -> float:
+        """How many periods a year has on average."""
+        return self.slots
+
+    def decimal_year(self, period: Any) -> Any:
+        """When a period starts, for a chart."""
+        return period / self.slots
+
+    def stamps(self, periods: np.ndarray, calendar: str) -> np.ndarray:
+        """The day that stands for each period."""
+        return self.starts(periods, calendar)
+
+    def within(self, periods: np.ndarray, longer: "Step", calendar: str) -> np.ndarray:
+        """The period of a longer step that each one's stamp lies in."""
+        if longer == self or not len(periods):
+            return periods
+        return longer.containing(self.stamps(periods, calendar), calendar)
+
+    def covering(self, periods: np.ndarray, other: "Step", calendar: str) -> np.ndarray:
+        """The periods that share a day with any of another step's `periods`, in order."""
+        periods = np.asarray(periods, np.int64)
+        if other == self or not len(periods):
+            return periods
+        days = map(np.arange, other.starts(periods, calendar), other.starts(periods + 1, calendar))
+        return np.unique(self.containing(np.concatenate(list(days)), calendar))
 
     def of_dates(self, dates: np.ndarray) -> np.ndarray:
         """The period of each datetime64 or cftime date."""
@@ -76,8 +114,8 @@ class Step(ABC):
 
     def parse_ranges(self, text: str) -> list[tuple[int, int]]:
         """The first and last period of each range in what `ranges` wrote."""
-        pairs = re.findall(r"(\d{4}[-/]\d\d)(?: to (\d{4}[-/]\d\d))?", text)
-        return [(self.parse(first), self.parse(last or first)) for first, last in pairs]
+        pairs = re.findall(rf"({_LABEL})(?: to ({_LABEL}))?", text)
+        return [(self.parse_start(first), self.parse(last or first)) for first, last in pairs]
 
     def periods_in(self, text: str) -> np.ndarray:
         """The inverse of `ranges`."""
@@ -85,16 +123,20 @@ class Step(ABC):
         return np.concatenate([np.array([], np.int64), *runs])
 
     def time_coordinates(self, periods: np.ndarray, calendar: str) -> dict[str, Any]:
-        """A time coordinate on each period's first day, and Solar Hijri labels if need be."""
-        dates = calendars.dates_of(self.starts(periods, calendar), calendar)
-        coordinates: dict[str, Any] = {
-            "time": ("time", dates, {"standard_name": "time", "axis": "T"})
-        }
+        """A time coordinate of the periods' stamps, and Solar Hijri labels if need be."""
+        dates = calendars.dates_of(self.stamps(periods, calendar), calendar)
+        attributes = {"standard_name": "time", "axis": "T", **self.attributes}
+        coordinates: dict[str, Any] = {"time": ("time", dates, attributes)}
         if calendar == PERSIAN:
             labels = [self.label(period, calendar) for period in periods]
             attributes = {"long_name": f"Solar Hijri year and {self.name}"}
             coordinates[calendars.HIJRI_LABELS] = ("time", labels, attributes)
         return coordinates
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """What tells an array or a time coordinate of this step. Without any, it is monthly."""
+        return {} if self == MONTH else {"step": self.name}
 
     @property
     def slot_coordinate(self) -> xr.Variable:

@@ -7,12 +7,14 @@ from typing import get_args
 
 import numpy as np
 
-from ..choices import FetchSource
+from ..choices import FetchSource, StepName
 from ..errors import InputError, check_choice, warnings_at_end
-from ..fetching.orders import FIRST_YEAR, REVISED_MONTHS, Order, box_around
+from ..fetching.orders import FIRST_YEAR, Order, box_around, revised_periods
 from ..file_names import DOWNLOADS_NAME
 from ..geography.regions import Region
 from ..periods.axis import TimeAxis
+from ..periods.short_steps import step_named
+from ..periods.step import MONTH
 from ..periods.years import YearRange, Years
 from ..results.publishing import locked
 from .config.loading import load_config
@@ -23,26 +25,29 @@ from .progress import Progress
 
 
 def _fetched(
-    source: str, out: Path, region: Region, years: YearRange, progress: Progress
+    source: str, out: Path, region: Region, years: YearRange, step: str, progress: Progress
 ) -> list[Path]:
     # The clients are imported only here, so that no other work waits for them.
-    from ..fetching import chirps, era5, provinces
+    from ..fetching import chirps, era5, era5_days, provinces
 
     with locked(out):
         if source == "provinces":
             return [provinces.fetch_provinces(region, out, progress.say)]
         order = Order(out, box_around(region, progress.say), years, progress.say)
         if source == "chirps":
-            return chirps.fetch_chirps(order)
+            return chirps.fetch_chirps(order, step_named(step))
         reanalyses = {reanalysis.key: reanalysis for reanalysis in (era5.ERA5, era5.ERA5_LAND)}
-        return era5.fetch_reanalysis(reanalyses[source], order)
+        fetcher = era5.fetch_reanalysis if step == MONTH.name else era5_days.fetch_days
+        return fetcher(reanalyses[source], order)
 
 
 def with_downloads(config: Config, progress: Progress) -> Config:
     """Fetch what a run's config names. The config that is returned has the provinces' file."""
     region = region_of(config) if config.source or config.fetch_provinces else None
     if region is not None and config.fetch_provinces and not config.provinces:
-        (path,) = _fetched("provinces", config.out / DOWNLOADS_NAME, region, (None, None), progress)
+        (path,) = _fetched(
+            "provinces", config.out / DOWNLOADS_NAME, region, (None, None), config.step, progress
+        )
         config = config.model_copy(update={"provinces": path})
     if region is None or not config.source:
         return config
@@ -50,7 +55,7 @@ def with_downloads(config: Config, progress: Progress) -> Config:
     baseline_start = (config.baseline or (None,))[0]
     first = FIRST_YEAR if baseline_start is None else min(FIRST_YEAR, baseline_start - 1)
     years = config.years or (first, None)
-    _fetched(config.source, Path(config.inputs[0]), region, years, progress)
+    _fetched(config.source, Path(config.inputs[0]), region, years, config.step, progress)
     return config.model_copy(update={"bulletin": ["en"]}) if config.bulletin is None else config
 
 
@@ -60,9 +65,14 @@ def fetch_for_update(
     """The files from the first `held` month that may be revised, or is `unsure`, to the latest."""
     assert config.source
     assert region
-    first = held.step.year_of(unsure.min(initial=held.last - REVISED_MONTHS + 1))
+    first = held.step.year_of(unsure.min(initial=held.last - revised_periods(held.step) + 1))
     years = (int(first), None)
-    return list(map(str, _fetched(config.source, Path(config.inputs[0]), region, years, progress)))
+    return list(
+        map(
+            str,
+            _fetched(config.source, Path(config.inputs[0]), region, years, config.step, progress),
+        )
+    )
 
 
 def fetch(
@@ -72,9 +82,10 @@ def fetch(
     country: str | None = None,
     bbox: Sequence[float] | str | None = None,
     years: Years = None,
+    step: StepName = "month",
     progress: bool | Progress = False,
 ) -> list[Path]:
-    """Download a country's or a box's monthly climate, or its provinces, as `gridspi fetch` does.
+    """Download a country's or a box's climate, or its provinces, as `gridspi fetch` does.
 
     Only what is missing, or may have been revised, is fetched. If it is interrupted, the same call
     goes on from there.
@@ -86,6 +97,7 @@ def fetch(
         country: A name or ISO code.
         bbox: West, south, east and north, in degrees.
         years: Such as "1991-2025" or "1991-"; by default from 1981 on.
+        step: That of the indices. A shorter one gets ERA5's days, or CHIRPS's dekads or pentads.
         progress: Show the progress on standard error.
 
     Returns:
@@ -95,11 +107,20 @@ def fetch(
         >>> paths = gridspi.fetch("chirps", "data", country="Kenya")  # doctest: +SKIP
     """
     check_choice("the source", source, get_args(FetchSource))
-    given = {"inputs": out, "out": out, "country": country, "bbox": bbox, "years": years}
+    given = {
+        "inputs": out,
+        "out": out,
+        "country": country,
+        "bbox": bbox,
+        "years": years,
+        "step": step,
+    }
     config = load_config(None, {key: value for key, value in given.items() if value is not None})
     region = region_of(config)
     if region is None or (source == "provinces" and not country):
         options = "--country" if source == "provinces" else "--country or --bbox"
         raise InputError(f"{source} is fetched for a place; pass {options}")
     with warnings_at_end(), progress_for(progress) as watcher:
-        return _fetched(source, config.out, region, config.years or (None, None), watcher)
+        return _fetched(
+            source, config.out, region, config.years or (None, None), config.step, watcher
+        )

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..periods.axis import TimeAxis
 from ..reading.climate import read_climate
-from ..reading.screening.odd_months import RegionalMonths, odd_months
-from ..reading.screening.record_checks import CHECK_IT, warn_of
+from ..reading.screening.odd_months import RegionalMonths
+from ..reading.screening.record_checks import odd_periods
 from .config.options import Config
 from .planning.plan import reading_options
 from .summary import describe_input, describe_values
@@ -27,5 +27,4 @@ def inspection(config: Config) -> Iterator[str]:
         yield from describe_values(cube)
         if config.checks and "pr" in fields and not fields["pr"].is_screened:
             axis = TimeAxis.of(cube)
-            for oddity in odd_months(axis.periods, RegionalMonths.of(cube.pr.values), True):
-                warn_of(oddity, fields["pr"].parts[0], axis.calendar, CHECK_IT)
+            odd_periods(axis, RegionalMonths.of_rain(cube.pr.values, axis), fields["pr"].parts[0])

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, warn, warnings_at_end
-from ..file_names import CONFIG_NAME, MAPS_NAME
+from ..file_names import CLIMATE, CONFIG_NAME, MAPS_NAME, MONTHLY_NAME
 from ..kernels.fitting import sample
 from ..kernels.jit import on_first_compile
 from ..periods.axis import TimeAxis
@@ -28,6 +28,7 @@ from .config.loading import load_config
 from .console import progress_for
 from .fetch import with_downloads
 from .planning.data_files import data_files_of
+from .planning.monthly_part import about_months, monthly_plan
 from .planning.open_settings import index_names
 from .planning.plan import Plan, make_plan
 from .progress import Progress
@@ -178,7 +179,12 @@ def carry_out(plan: Plan, folder: Folder, progress: Progress, warnings: list[str
     scores = _present(job, paths, folder, progress)
     settings = folder.drafted(folder.free_name(CONFIG_NAME))
     settings.write_text(plan.config.as_toml(), encoding="utf-8")
-    placed = [(job.files[key].name, path) for key, path in job.placed_files.items()]
+    placed = [(folder.prefix + job.files[key].name, x) for key, x in job.placed_files.items()]
+    if plan.config.monthly_scales:
+        with ExitStack() as opened:
+            monthly = monthly_plan(plan, paths[CLIMATE], folder.unpacked, opened)
+            doubts = about_months(warnings, TimeAxis.of(plan.cube))
+            placed += carry_out(monthly, folder.within(MONTHLY_NAME), progress, doubts).placed_files
     return Outcome(plan, cells, placed, resumed, scores)
 
 

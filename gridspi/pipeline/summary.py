@@ -55,7 +55,7 @@ def describe_input(cube: xr.Dataset) -> Iterator[str]:
     title = "Solar Hijri" if axis.calendar == PERSIAN else axis.calendar
     calendar = f", {title} calendar" if axis.calendar != STANDARD else ""
     yield f"Source  {cube.attrs['source']}"
-    yield f"Period  {axis.extent} ({counted(axis.span, 'month')}{calendar})"
+    yield f"Period  {axis.extent} ({counted(axis.span, axis.step.name)}{calendar})"
     yield f"Cells   {_place(cube)}"
     for name, array in cube.items():
         about = array.attrs
@@ -72,18 +72,19 @@ def describe_input(cube: xr.Dataset) -> Iterator[str]:
 
 def describe_values(cube: xr.Dataset) -> Iterator[str]:
     """The level and gaps of each variable, which make a wrong unit easy to see."""
+    step = TimeAxis.of(cube).step
     for name, array in cube.items():
         values = array.values.reshape(len(array), -1)
         series = values[:, ~np.isnan(values).all(axis=0)]
         if not series.size:
-            yield f"{name:<8}no value in any month"
+            yield f"{name:<8}no value at any time"
             continue
         if array.attrs["units"] == "mm":
-            mean = f"{TimeAxis.of(cube).step.slots * np.nanmean(series):,.0f} mm a year"
+            mean = f"{step.per_year * np.nanmean(series):,.0f} mm a year"
         else:
             mean = f"{np.nanmean(series):.1f} °C"
         yield (
-            f"{name:<8}mean {mean}, months from {np.nanmin(series):.1f} to "
+            f"{name:<8}mean {mean}, {step.name}s from {np.nanmin(series):.1f} to "
             f"{np.nanmax(series):.1f}; {np.isnan(series).sum():,} of {series.size:,} values missing"
         )
 
@@ -130,7 +131,7 @@ def describe_run(outcome: Outcome) -> Iterator[str]:
     yield "\n" + " " * 10 + "".join(f"{name.replace('_', ' '):>12}" for name in STATUS_NAMES)
     for name, counts in outcome.cells.items():
         yield f"{name:<10}" + "".join(f"{count:>12,}" for count in counts)
-    yield "A cell counts under a reason if any of its calendar months has that one.\n"
+    yield "A cell counts under a reason if any time of its year has that one.\n"
     if outcome.flood_scores is not None:
         yield from _describe_floods(outcome.flood_scores)
 

@@ -12,6 +12,7 @@ import xarray as xr
 
 from ..errors import InputError, warn
 from ..geography.coordinates import find_coordinate
+from ..periods import calendars
 from ..periods.axis import TimeAxis, check_numbers, record_axis
 from ..periods.step import MONTH
 from .interpretation.decision import Decision, decide
@@ -27,14 +28,17 @@ from .interpretation.units import (
     water_unit,
 )
 from .screening.blocks import BlockCheck
-from .screening.record_checks import missing_months
+from .screening.record_checks import missing_periods
 from .stored.cadence import cadence_of
 from .stored.cell_layout import CellLayout
-from .stored.lengths import MONTHLY
+from .stored.lengths import DAILY, DEKAD, MONTHLY, PENTAD
 from .stored.time_stamps import stamps_of_dates
 from .stored.variable import StoredVariable, marks_of
 from .totals.field import Field
+from .totals.short_periods import at_step
 from .totals.timetable import Timetable, timetable_of
+
+_CADENCES = {"month": MONTHLY, "dekad": DEKAD, "pentad": PENTAD, "day": DAILY}
 
 
 class ReadArgument(NamedTuple):
@@ -128,7 +132,7 @@ def _totals_of_block(block: np.ndarray, field: Field, steps: np.ndarray) -> np.n
     rows = steps.copy()
     rows["index"] = np.arange(len(rows))
     own = replace(field, parts=[stored], steps=Timetable(rows, rows[:0], rows[:0]))
-    return own.read(np.unique(rows["month"]), [np.arange(size) for size in block.shape[1:]])
+    return own.read(np.unique(rows["period"]), [np.arange(size) for size in block.shape[1:]])
 
 
 def _lazy_totals(data: Any, field: Field) -> Any:
@@ -136,7 +140,7 @@ def _lazy_totals(data: Any, field: Field) -> Any:
     import dask.array
 
     steps = field.steps.kept
-    period_starts = np.flatnonzero(np.diff(steps["month"], prepend=-1))
+    period_starts = np.flatnonzero(np.diff(steps["period"], prepend=-1))
     chunk_starts = np.cumsum([0, *data.chunks[0][:-1]])
     cuts = np.unique(period_starts[np.searchsorted(period_starts, chunk_starts, "right") - 1])
     # The tasks must not each carry the whole array's graph.
@@ -149,7 +153,7 @@ def _lazy_totals(data: Any, field: Field) -> Any:
         totals.append(
             piece.map_blocks(
                 partial(_totals_of_block, field=template, steps=own),
-                chunks=((len(np.unique(own["month"])),), *piece.chunks[1:]),
+                chunks=((len(np.unique(own["period"])),), *piece.chunks[1:]),
                 meta=np.empty((0,) * piece.ndim, field.dtype),
             )
         )
@@ -166,11 +170,13 @@ def _summed(
     meaning = decision.meaning
     timetable = timetable_of([stored], [meaning], cadence, axis.calendar)
     if len(timetable.twins):
-        when = axis.label(timetable.twins["month"][0])
+        when = MONTH.label(timetable.twins["period"][0], axis.calendar)
         raise InputError(f"{what} has the same time twice in {when}; drop one of them")
     field = Field(role, [stored], [meaning], cadence, timetable, axis.calendar, 0)
-    periods = np.unique(timetable.kept["month"])
-    missing_months(field, np.arange(periods[0], periods[-1] + 1))
+    field = at_step(field, axis.step)
+    timetable = field.steps
+    periods = np.unique(timetable.kept["period"])
+    missing_periods(field, np.arange(periods[0], periods[-1] + 1), field.whole_periods())
 
     ordered = array.transpose(axis.dim, ...)
     data = ordered.data
@@ -182,7 +188,7 @@ def _summed(
         totals = _lazy_totals(data, field)
 
     coords = {name: x for name, x in array.coords.items() if axis.dim not in x.dims}
-    times = MONTH.time_coordinates(periods, axis.calendar)
+    times = axis.step.time_coordinates(periods, axis.calendar)
     times[axis.dim] = times.pop("time")
     result = xr.DataArray(totals, coords, ordered.dims, array.name)
     result = result.assign_coords({name: (axis.dim, *x[1:]) for name, x in times.items()})
@@ -199,24 +205,72 @@ def _is_finer(array: xr.DataArray, axis: TimeAxis) -> bool:
     """Whether periods hold several dates as a rule, and not by one slip."""
     if axis.is_unbroken:
         return False
-    return bool(array.indexes[axis.dim].nunique() > 1.5 * len(np.unique(axis.periods)))
+    dates_in_a_period = array.indexes[axis.dim].nunique() / len(np.unique(axis.periods))
+    # Pentads of 73 a year must be found out, and they have just one date too many.
+    return bool(dates_in_a_period > (1.5 if axis.step == MONTH else 1))
 
 
-def read_argument(array: xr.DataArray, role: str | None, what: str) -> ReadArgument:
-    """Read an array as one of QUANTITIES, or with `role=None` as whatever its unit says."""
+def _is_coarser(axis: TimeAxis) -> bool:
+    return axis.step != MONTH and len(axis) > 2 and np.median(np.diff(np.sort(axis.periods))) > 1
+
+
+def _as_days(array: xr.DataArray, role: str | None, what: str) -> ReadArgument:
+    """Weekly values as days: each week's falls on its Thursday, and the other days have 0.
+
+    A window of whole weeks that ends on any day then holds the weeks that end nearest to it.
+    """
+    weeks = record_axis(array, what, "week")
+    step, calendar = weeks.step, weeks.calendar
+    if not np.array_equal(
+        step.fitted.of_dates(array[weeks.dim].values), step.stamps(weeks.periods, calendar)
+    ):
+        raise InputError(f"{what} has weeks that are not stamped on Sundays; pass its days instead")
+    unit = water_unit(str(array.attrs.get("units", "")).strip() or MILLIMETRES)
+    if unit != WaterUnit(1.0, "step"):
+        raise InputError(
+            f"{what} is weekly and not in mm; pass its days, or each week's total in mm"
+        )
+    days = step.starts(weeks.periods, calendar)[:, None] + np.arange(weeks.lengths[0])
+    _, *time = step.fitted.time_coordinates(days.ravel(), calendar)["time"]
+    daily = array.isel({weeks.dim: np.repeat(np.arange(len(weeks)), days.shape[1])})
+    is_middle = xr.Variable(weeks.dim, np.ravel(days == days[:, [days.shape[1] // 2]]))
+    daily = daily.copy(data=(daily.variable * is_middle).data)
+    daily = daily.assign_coords({weeks.dim: (weeks.dim, *time)})
+    return ReadArgument(daily, TimeAxis.of(daily, what), MILLIMETRES)
+
+
+def read_argument(
+    array: xr.DataArray, role: str | None, what: str, step: str = MONTH.name
+) -> ReadArgument:
+    """Read an array as one of QUANTITIES, or with `role=None` as whatever its unit says.
+
+    For the step "week" it gives days, of which weekly indices are made.
+    """
     check_numbers(array, what)
+    axis = TimeAxis.unchecked(array, what, step)
+    if axis.step.fitted != axis.step:
+        if not (_is_finer(array, axis) or _is_coarser(axis)):
+            return _as_days(array, role, what)
+        axis = TimeAxis.unchecked(array, what, axis.step.fitted.name)
     checks = _is_checked(array, role)
     role = role or _role_by_unit(str(array.attrs.get("units", "")).strip())
-    axis = TimeAxis.unchecked(array, what, MONTH)
-    if _is_finer(array, axis):
+    if _is_finer(array, axis) or _is_coarser(axis):
         return _summed(array, axis, role, what, checks)
-    axis = record_axis(array, what)
+    axis = record_axis(array, what, axis.step.name)
     stored = _as_stored(array, axis, role, what)
-    decision = _decision(stored, role, MONTHLY, checks)
+    decision = _decision(stored, role, _CADENCES[axis.step.name], checks)
     meaning, check = decision.meaning, _block_check(stored, role, axis, decision, checks)
+    if axis.step != MONTH:
+        if meaning.since or meaning.stamped_at_end:
+            return _summed(array, axis, role, what, checks)
+        array = array.assign_coords({axis.dim: array[axis.dim].assign_attrs(axis.step.attributes)})
     unit = meaning.unit
     if isinstance(unit, WaterUnit):
-        gain = meaning.sign * unit.factors(axis.lengths, axis.lengths)
+        months = axis.step.within(axis.periods, MONTH, axis.calendar)
+        month_lengths = (
+            axis.lengths if axis.step == MONTH else calendars.month_lengths(months, axis.calendar)
+        )
+        gain = meaning.sign * unit.factors(axis.lengths, month_lengths)
         return ReadArgument(array, axis, MILLIMETRES, gain, check=check)
     if role == OTHER:
         return ReadArgument(array, axis, meaning.text)

@@ -1,4 +1,4 @@
-"""Users' files to a lazy monthly cube in mm and °C."""
+"""Users' files to a lazy cube in mm and °C."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,10 +10,11 @@ import numpy as np
 import xarray as xr
 from xarray.core.indexing import LazilyIndexedArray
 
-from ..choices import WaterYearName
+from ..choices import StepName, WaterYearName
 from ..errors import InputError, collect_warnings, listed, warn
 from ..geography.coordinates import ATTRIBUTES
 from ..periods import calendars
+from ..periods.short_steps import step_named
 from ..periods.step import MONTH
 from .files.discovery import File, Source, find_files, without_companions
 from .files.file_states import FileState
@@ -28,8 +29,9 @@ from .stored.lengths import DAILY, MONTHLY, cadence_name
 from .stored.month_stamps import with_months_settled
 from .stored.station_names import folded_name
 from .stored.variable import StoredVariable
-from .totals.field import Field, LazyTotals
+from .totals.field import Field, LazyMean
 from .totals.piece_shapes import piece_shape
+from .totals.short_periods import at_step, totals_at
 from .totals.timetable import timetable_of
 from .unused import collect_unused, leave_out
 from .variable_search import find_variables
@@ -71,7 +73,7 @@ def _calendar(parts: Sequence[StoredVariable], wanted: str | None) -> str:
 def _field(
     role: str, parts: list[StoredVariable], calendar: str, options: ReadOptions
 ) -> Field | None:
-    cadence = cadence_of(parts, options.continues_months)
+    cadence = cadence_of(parts, options.continued_cadence)
     if role in ("tasmin", "tasmax") and cadence < DAILY:
         leave_out(str(parts[0]), f"{cadence_name(cadence)}, and not each day's extreme")
         return None
@@ -86,7 +88,7 @@ def _field(
     for doubt in dict.fromkeys(doubt for decision in decisions for doubt in decision.doubts):
         warn(doubt)
     steps = timetable_of(parts, meanings, cadence, calendar)
-    doubtful = np.unique(steps.kept["month"][np.array(doubted)[steps.kept["part"]]])
+    doubtful = np.unique(steps.kept["period"][np.array(doubted)[steps.kept["part"]]])
     allowed = options.allow_missing_days
     return Field(role, parts, meanings, cadence, steps, calendar, allowed, is_small, doubtful)
 
@@ -100,10 +102,10 @@ def _check_span(parts: Sequence[StoredVariable]) -> None:
         )
 
 
-def _months_covered(fields: Sequence[Field]) -> np.ndarray:
-    # One day's file of running totals holds only the day before, which should add no month.
+def _periods_covered(fields: Sequence[Field]) -> np.ndarray:
+    # One day's file of running totals holds only the day before, which should add no period.
     lasting = [f for f in fields if len(f.steps.kept) > 1 or not f.meanings[0].since] or fields
-    ends = [field.steps.kept["month"][[0, -1]] for field in lasting]
+    ends = [field.steps.kept["period"][[0, -1]] for field in lasting]
     return np.arange(np.min(ends), np.max(ends) + 1)
 
 
@@ -128,26 +130,42 @@ def _how_read(field: Field) -> dict[str, str]:
     }
 
 
-def _read(field: Field, months: np.ndarray, checks: bool) -> tuple[Any, dict[str, str]]:
-    """A variable's values, in memory if it is small, and attributes that say how it was read."""
+def _read(
+    monthly: Field, field: Field, periods: np.ndarray, checks: bool
+) -> tuple[Any, dict[str, str]]:
+    """A variable's values, in memory if it is small, and attributes that say how it was read.
+
+    `field` is `monthly` at the wanted step. Whatever that is, the record is checked by its months.
+    """
+    step, calendar = field.step, field.calendar
     record_checks.check_twins(field)
-    missing, doubtful = record_checks.missing_months(field, months), field.doubtful_months
-    values: Any = LazilyIndexedArray(LazyTotals([field], months))
-    if field.is_screened:
-        values, lost, odd = record_checks.screened(field, months, checks)
-        missing, doubtful = np.union1d(missing, lost), np.union1d(doubtful, odd)
-    false = months[:0]
-    if checks and field.role == "pr":
-        false = record_checks.false_months(field)
-        doubtful = np.union1d(doubtful, false)
-        doubtful = np.union1d(doubtful, record_checks.unfinished_month(field))
+    totals = totals_at(monthly, step, periods)
+    missing = record_checks.missing_periods(field, periods, totals.whole_periods())
+    values: Any = totals
+    months, lost = MONTH.covering(periods, step, calendar), periods[:0]
+    doubtful, false = monthly.doubtful_months, periods[:0]
+    with record_checks.doubts_in_periods(step, calendar):
+        if field.is_screened:
+            values, lost, odd = record_checks.screened(monthly, months, checks, step == MONTH)
+            doubtful = np.union1d(doubtful, odd)
+        if checks and field.role == "pr":
+            false = record_checks.false_months(monthly)
+            doubtful = np.union1d(doubtful, false)
+            doubtful = np.union1d(doubtful, record_checks.unfinished_month(monthly))
+    lost, doubtful, false = (
+        np.intersect1d(step.covering(x, MONTH, calendar), periods) for x in (lost, doubtful, false)
+    )
+    if field.is_screened and step != MONTH:
+        values = totals.read_periods(periods, field.all_cells)
+        values[np.isin(periods, lost)] = np.nan
     flagged = {
         "doubtful_months": doubtful,
         "false_months": false,
-        "preliminary_months": record_checks.preliminary_months(field),
+        "preliminary_months": record_checks.preliminary_periods(field),
     }
-    attributes = _how_read(field) | {"missing_months": MONTH.ranges(missing, field.calendar)}
-    attributes |= {key: MONTH.ranges(x, field.calendar, every=True) for key, x in flagged.items()}
+    attributes = _how_read(monthly)
+    attributes["missing_months"] = step.ranges(np.union1d(missing, lost), calendar)
+    attributes |= {key: step.ranges(x, calendar, every=True) for key, x in flagged.items()}
     attributes["checks"] = "" if checks else "off"
     return values, {key: text for key, text in attributes.items() if text}
 
@@ -184,26 +202,29 @@ def _cube_of(files: Sequence[File], options: ReadOptions) -> tuple[xr.Dataset, d
     _check_span(parts)
     calendar, space = _calendar(parts, options.calendar), parts[0].space
     usable = {role: _field(role, found[role], calendar, options) for role in found}
-    fields = {role: field for role, field in usable.items() if field}
-    if not fields:
+    monthly = {role: field for role, field in usable.items() if field}
+    if not monthly:
         raise InputError(f"{parts[0].label} holds nothing usable; pass daily or monthly values")
-    months = _months_covered(list(fields.values()))
-    read = {role: _read(field, months, options.checks) for role, field in fields.items()}
+    step = step_named(options.step, calendar)
+    fields = {role: at_step(field, step) for role, field in monthly.items()}
+    periods = _periods_covered(list(fields.values()))
+    read = {role: _read(monthly[role], fields[role], periods, options.checks) for role in fields}
     if "tas" not in fields and "tas" not in options.variables and {"tasmin", "tasmax"} <= {*fields}:
-        extremes = [fields["tasmin"], fields["tasmax"]]
-        mean: Any = LazilyIndexedArray(LazyTotals(extremes, months))
-        if all(field.is_screened for field in extremes):
+        extremes = ("tasmin", "tasmax")
+        mean: Any = LazyMean(*(totals_at(monthly[role], step, periods) for role in extremes))
+        if all(fields[role].is_screened for role in extremes):
             mean = (read["tasmin"][0] + read["tasmax"][0]) / 2
         read["tas"] = (mean, {"conversion": "mean of tasmin and tasmax"})
-        fields["tas"] = min(extremes, key=lambda field: field.is_screened)
+        fields["tas"] = min(map(fields.__getitem__, extremes), key=lambda field: field.is_screened)
     variables = {}
     for role in (role for role in QUANTITIES if role in read):
         values, how_read = read[role]
+        values = values if isinstance(values, np.ndarray) else LazilyIndexedArray(values)
         attributes = QUANTITIES[role].attributes
         if MAPPING in space.coords:
             attributes["grid_mapping"] = MAPPING
         variables[role] = xr.Variable(("time", *space.sizes), values, attributes | how_read)
-    coords = MONTH.time_coordinates(months, calendar) | _coordinates(space, options.lat)
+    coords = step.time_coordinates(periods, calendar) | _coordinates(space, options.lat)
     return xr.Dataset(variables, coords, _source_attributes(parts)), fields
 
 
@@ -270,11 +291,13 @@ def open_climate(
     encoding: str | None = None,
     allow_missing_days: int = 0,
     checks: bool = True,
+    step: StepName = "month",
 ) -> xr.Dataset:
-    """Read grids or station tables, as their provider ships them, into a lazy monthly Dataset.
+    """Read grids or station tables, as their provider ships them, into a lazy Dataset.
 
-    It holds those of `pr` and `pet` (mm a month) and `tas`, `tasmin` and `tasmax` (°C) that were
-    found, with time first and stamped on the 1st. Each variable's attributes say how it was read.
+    It holds those of `pr` and `pet` (mm a step) and `tas`, `tasmin` and `tasmax` (°C) that were
+    found, with time first and stamped on each period's first day, or a week's Sunday.
+    Each variable's attributes say how it was read.
     Where a file leaves that open, an InputError names the option that settles it. Values that
     don't suit their place, or the rest of their record, give a DataWarning.
 
@@ -297,6 +320,7 @@ def open_climate(
         encoding: A text table's, such as "cp1251".
         allow_missing_days: How many days a month may lack; they count as its average day.
         checks: False takes the values as they are labelled, however unusual.
+        step: "month", "dekad", "pentad", "week" or "day". Finer values are summed or averaged.
 
     Example:
         >>> climate = gridspi.open_climate(era5_file)
@@ -319,6 +343,7 @@ def open_climate(
         encoding=encoding,
         allow_missing_days=allow_missing_days,
         checks=checks,
+        step=step,
     )
     cube, fields, *_ = read_climate(source, options)
     return chunked(cube, fields)

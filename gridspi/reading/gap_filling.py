@@ -8,6 +8,7 @@ import xarray as xr
 from ..errors import InputError, counted, warn
 from ..geography.footprints import Footprint
 from ..periods.axis import TimeAxis
+from ..periods.step import MONTH
 
 _FEWEST_SHARED_MONTHS = 12
 
@@ -57,6 +58,11 @@ def fill_gaps(pr: xr.DataArray, *, neighbours: int = 3) -> xr.DataArray:
     if not isinstance(neighbours, Integral) or neighbours < 1:
         raise InputError(f"neighbours {neighbours!r} is not usable; pass a whole number from 1 up")
     axis, places = TimeAxis.of(pr, "pr"), Footprint.of(pr, "filling gaps")
+    if axis.step != MONTH:
+        raise InputError(
+            f"gaps are filled by months, and pr is {axis.step.adjective}; leave out --step or "
+            "--fill-gaps"
+        )
     if len(places.dims) != 1 or pr.ndim != 2 or pr.sizes[places.dims[0]] < 2:
         raise InputError("gaps are filled from other stations; pass two or more, and not a grid")
     ordered = pr.transpose(axis.dim, ...).compute()

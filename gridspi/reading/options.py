@@ -9,7 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, get_args
 
-from ..choices import WaterYearName
+from ..choices import StepName, WaterYearName
 from ..errors import InputError, check_choice
 from ..periods.calendars import calendar_name
 from .interpretation.quantities import QUANTITIES
@@ -61,12 +61,13 @@ class ReadOptions:
     encoding: str | None = None
     allow_missing_days: int = 0
     checks: bool = True
+    step: str = "month"
     # Where archives are unpacked; by default a temporary folder that lasts as long as the process.
     scratch: Path | None = None
     # The bytes that reading tables may take.
     memory: int | None = None
-    # Whether the input continues a monthly record, so that one value alone is a month's.
-    continues_months: bool = False
+    # The cadence of a record that the input continues, which one value alone then has.
+    continued_cadence: float | None = None
 
     def __post_init__(self) -> None:
         for option in ("variables", "units"):
@@ -76,6 +77,7 @@ class ReadOptions:
                 check_choice(f"in {option}, the variable", role, QUANTITIES)
         if self.calendar is not None:
             object.__setattr__(self, "calendar", calendar_name(self.calendar))
+        check_choice("step", self.step, get_args(StepName))
         if self.water_year is not None:
             check_choice("water_year", self.water_year, get_args(WaterYearName))
         try:

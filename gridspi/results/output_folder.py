@@ -1,6 +1,7 @@
 """The output folder: one run at a time, which touches no file but an earlier result's own."""
 
 import contextlib
+import copy
 import hashlib
 import os
 import shutil
@@ -30,6 +31,13 @@ class Folder:
         self._replaced: list[str] = []
         self._kept: list[str] = []
         self._drafted: list[str] = []
+        self.prefix = ""
+
+    def within(self, name: str) -> "Folder":
+        """The places of a result in a subfolder, whose files are published with this one's."""
+        inner = copy.copy(self)
+        inner.prefix, inner.work, inner.placed = f"{name}/", self.work / name, self.placed / name
+        return inner
 
     def _names_of(self, paths: Iterable[Path]) -> list[str]:
         resolved = {path.resolve() for path in paths}
@@ -59,7 +67,7 @@ class Folder:
 
     def check_names(self, names: Iterable[str]) -> None:
         """Refuse to write where a file of the user's lies."""
-        for name in names:
+        for name in (self.prefix + name for name in names):
             path = self.out / name
             if path.parent.exists() and not path.parent.is_dir():
                 raise InputError(f"{path.parent} is no folder; move it, or choose another --out")
@@ -74,11 +82,12 @@ class Folder:
 
     def free_name(self, name: str) -> str:
         """The name for a copy of what the user gave, whose original may have the usual one."""
-        return spare_name(name) if self._is_taken(name) else name
+        return spare_name(name) if self._is_taken(self.prefix + name) else name
 
     def drafted(self, name: str) -> Path:
         """Where one of the result's files is to be written."""
         self.check_names([name])
+        name = self.prefix + name
         path = publishing.draft_of(self.out, name)
         path.parent.mkdir(parents=True, exist_ok=True)
         if name not in self._drafted:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 from scipy import special
 
@@ -106,3 +107,29 @@ def test_the_bands_at_bandar_abbas(real, scale, years, width):
     pr = gridspi.open_climate(real / "stations" / "bandar_abbas_40875_monthly.csv").pr
     band = gridspi.bootstrap(pr.sel(time=slice(str(2018 - years), "2017")), scale, clip=None)
     assert band.width.mean().compute() == pytest.approx(width, rel=0.1)
+
+
+@pytest.fixture
+def de_bilt(real):
+    table = pd.read_csv(real / "stations" / "debilt_daily_1980-2019.csv", parse_dates=["date"])
+    return table.set_index("date").pr_mm.rename_axis("time").to_xarray().assign_attrs(units="mm/d")
+
+
+def test_climate_indices_by_the_dekad(real, de_bilt):
+    expected = pd.read_csv(real / "reference" / "debilt_spi_dekad_oracle.csv").ci_spi9dekads
+    found = gridspi.spi(de_bilt, 9, step="dekad", baseline=(1981, 2010))
+    assert_allclose(found, expected, rtol=0, atol=1e-5)
+
+
+@pytest.mark.parametrize("scale", [10, 30, 90])
+def test_xclim_by_the_day(de_bilt, scale):
+    """Without leap days, since xclim's slots are days of the year."""
+    xclim = pytest.importorskip("xclim.indices")
+    pr = de_bilt.convert_calendar("noleap")
+    years = {"cal_start": "1981-01-01", "cal_end": "2010-12-31"}
+    with xr.set_options(use_bottleneck=False):
+        expected = xclim.standardized_precipitation_index(
+            pr, "D", scale, method="APP", fitkwargs={"floc": 0}, **years
+        )
+    found = gridspi.spi(pr, scale, step="day", baseline=(1981, 2010), clip=None)
+    assert_allclose(found, expected, rtol=0, atol=1e-4)

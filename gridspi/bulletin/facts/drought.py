@@ -73,7 +73,9 @@ class DroughtFacts:
     @property
     def is_long(self) -> bool:
         """Whether this is a record to rank a month in, and not a few months under a saved fit."""
-        return bool(np.isfinite(self.wetness).sum() >= _FEWEST_RANKED_YEARS * self.axis.step.slots)
+        return bool(
+            np.isfinite(self.wetness).sum() >= _FEWEST_RANKED_YEARS * self.axis.step.per_year
+        )
 
     def reporting(self, position: int) -> int:
         """How many stations have a value, or are normally dry."""
@@ -86,9 +88,12 @@ class DroughtFacts:
         return [int(place) + 1 for place in order]
 
     def rank(self, position: int, *, in_season: bool) -> Rank:
-        """A month among the others of its calendar month, or among all."""
-        slots, own = self.axis.slots, self.wetness[position]
-        rivals = self.wetness[slots == slots[position]] if in_season else self.wetness
+        """A month among the others at its time of year, or among all."""
+        own, rivals, year = self.wetness[position], self.wetness, self.axis.step.per_year
+        if in_season:
+            years = np.arange(-(position // year) - 1, len(rivals) / year)
+            alike = position + np.rint(years * year).astype(int)
+            rivals = rivals[alike[(alike >= 0) & (alike < len(rivals))]]
         return Rank(
             int((rivals < own).sum()), int((rivals == own).sum()) - 1, int((rivals > own).sum())
         )
@@ -96,8 +101,8 @@ class DroughtFacts:
     def worst_droughts(self) -> pd.DataFrame:
         """The whole's dry runs, with `start` and `end` as positions, and their `widest` share."""
         # Any dates will do, and these can be searched in every calendar.
-        time = np.arange(len(self.wetness)).astype("M8[M]").astype("M8[s]")
-        runs = events(xr.DataArray(self.wetness, {"time": time}))
+        time = np.arange(len(self.wetness)).astype("M8[D]").astype("M8[s]")
+        runs = events(xr.DataArray(self.wetness, {"time": time}, attrs={"step": "day"}))
         worst = runs.nlargest(_MOST_DROUGHTS, "severity")
         starts, ends = np.searchsorted(time, worst["start"]), np.searchsorted(time, worst["end"])
         widest = [self.drought[0, a : b + 1].max() for a, b in zip(starts, ends, strict=True)]

@@ -74,7 +74,9 @@ def _has_recent_values(index: xr.DataArray, footprint: Footprint, periods: int) 
 
 def _whole_grid(atlas: Atlas, index: xr.DataArray, footprint: Footprint) -> Places:
     """The cells that have recent values, and each country's or province's part of them."""
-    is_mapped = _has_recent_values(index, footprint, _RECENT_YEARS * atlas.axis.step.slots)
+    is_mapped = _has_recent_values(
+        index, footprint, round(_RECENT_YEARS * atlas.axis.step.per_year)
+    )
     in_view = (country for country in borders.countries() if country.name in atlas.canvas.countries)
     whole = Region("", footprint.extent(footprint.centre))
     regions = [whole, *(atlas.run.provinces or map(Region.of, in_view))]

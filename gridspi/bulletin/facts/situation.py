@@ -24,7 +24,7 @@ def leading_index(run: StoredRun, wanted: str | None) -> str:
         return wanted
     drawn = [run.index_variables[name] for name in run.drawn_names]
     scales = [variable for variable in drawn if variable.record == drawn[0].record]
-    return min(scales, key=lambda variable: abs(variable.window - MONTH.slots)).name
+    return min(scales, key=lambda variable: abs(variable.months - MONTH.slots)).name
 
 
 class Situation:
@@ -39,7 +39,7 @@ class Situation:
         if last is None:
             raise InputError(f"{name} has no value in any month; choose another index with --var")
         atlas, self.ensemble = middle_member(atlas, name, last)
-        self.atlas, self.year = atlas, atlas.axis.step.slots
+        self.atlas, self.year = atlas, round(atlas.axis.step.per_year)
         self.places = places = places_of(atlas, atlas.run.indices[name])
         count = min(most_months, max(_MOST_ROWS // len(places.names), 1), last + 1)
         self.positions = range(last, last - count, -1)

@@ -1,5 +1,6 @@
 """The bulletin's charts. Each is a box of months by HEIGHT, which is stretched to the page."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ HEIGHT = 200
 _DOUBT, _QUIET, _RAIN = "#f3c6c2", "#b4bac1", "#4292c6"
 # Nowruz falls this far into the Gregorian year.
 _NOWRUZ = 0.217
-_RAIN_MONTHS, _MONTHS_BETWEEN_TICKS = 24, 6
+_RAIN_MONTHS, _MONTHS_BETWEEN_TICKS, _MOST_COLUMNS = 24, 6, 2000
 
 
 class Shape(NamedTuple):
@@ -41,16 +42,22 @@ class Chart(NamedTuple):
     levels: list[tuple[float, str]]
 
 
+def stride_for(periods: int) -> int:
+    """A chart of a long daily record shows one period in so many."""
+    return math.ceil(periods / _MOST_COLUMNS)
+
+
 def _steps_path(heights: np.ndarray, base: float) -> str:
     """The area between shares of the height and the level `base`, at which NaN lies."""
-    base_y = round(HEIGHT * (1 - base))
+    base_y, stride = round(HEIGHT * (1 - base)), stride_for(len(heights))
+    heights = heights[::stride]
     levels = np.where(np.isnan(heights), base_y, np.floor(HEIGHT * (1 - heights.clip(0, 1)) + 0.5))
-    return f"M0 {base_y}{''.join(f'V{y:.0f}h1' for y in levels)}V{base_y}z"
+    return f"M0 {base_y}{''.join(f'V{y:.0f}h{stride}' for y in levels)}V{base_y}z"
 
 
 def _year_ticks(words: Phrases) -> dict[str, float]:
     axis, language = words.axis, words.language
-    first, length = axis.first / axis.step.slots, axis.span / axis.step.slots
+    first, length = axis.step.decimal_year(axis.first), axis.span / axis.step.per_year
     if language.shows_hijri_for(axis.calendar):
         first -= HIJRI_YEARS_BEHIND + _NOWRUZ
     years = MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]).tick_values(first, first + length)
@@ -102,7 +109,7 @@ def index_chart(words: Phrases) -> Chart:
 
 
 def rain_chart(words: Phrases) -> Chart | None:
-    """The whole's last two years of rain, month by month, against the normals."""
+    """The whole's latest periods of rain, against the normals."""
     last, language = words.situation.positions[0], words.language
     positions = range(max(last - _RAIN_MONTHS + 1, 0), last + 1)
     weather = [words.situation.weather.over(position, 1) for position in positions]

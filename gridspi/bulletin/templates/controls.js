@@ -62,11 +62,11 @@ async function showPlace(number) {
     target.classList.toggle("is-chosen", number > 0 && own === number);
   }
   for (const path of all("[data-series]").filter((path) => path.dataset.series in data.history)) {
-    const { levels, base } = data.history[path.dataset.series];
+    const { levels, base, stride } = data.history[path.dataset.series];
     const every = await unpack(levels);
     const months = every.length / place.length;
     const own = every.slice(place.value * months, (Number(place.value) + 1) * months);
-    const steps = Array.from(own, (level) => `V${Number.isNaN(level) ? base : level}h1`);
+    const steps = Array.from(own, (level) => `V${Number.isNaN(level) ? base : level}h${stride}`);
     path.setAttribute("d", `M0 ${base}${steps.join("")}V${base}z`);
   }
 }

@@ -58,7 +58,9 @@ class Phrases:
         """The blanks that spell out an index: `index`, `measure` and `bearing`."""
         language, record, window = self.language, facts.variable.record, facts.variable.window
         measure = language.translated(record.measures).format(span=language.span(window))
-        key = next(key for longest, key in _BEARINGS.items() if window <= longest)
+        key = next(
+            key for longest, key in _BEARINGS.items() if round(facts.variable.months) <= longest
+        )
         return {
             "index": language.index(facts.name),
             "measure": measure or language.index_title(facts.variable),

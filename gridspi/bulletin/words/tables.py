@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...maps.language import capitalised
+from ...periods.step import MONTH
 from ..facts.drought import DroughtFacts, at
 from .phrases import Phrases
 from .summary import NOTABLE
@@ -128,6 +129,7 @@ def places_table(words: Phrases, position: int) -> Table | None:
 def droughts_table(words: Phrases) -> Table | None:
     """The worst droughts on record."""
     language, lead = words.language, words.lead
+    length = language.digits if words.axis.step == MONTH else language.span
     rows: dict[int | str, dict[str, Cell]] = {}
     for drought in lead.worst_droughts().to_dict("records") if lead.is_long else ():
         is_ongoing = drought["end"] == len(lead.wetness) - 1
@@ -135,7 +137,7 @@ def droughts_table(words: Phrases) -> Table | None:
         rows[int(drought["start"])] = {
             "start": Cell(words.month(drought["start"])),
             "end": Cell(words.say("ongoing") if is_ongoing else words.month(drought["end"])),
-            "duration": Cell(language.digits(drought["duration"])),
+            "duration": Cell(length(drought["duration"])),
             "severity": Cell(language.number(drought["severity"], ".1f")),
             "widest": Cell(words.percent(widest)),
         }

@@ -79,7 +79,7 @@ def _row_labels(result: xr.DataArray, dim: Hashable, given: pd.Index) -> pd.Inde
     if len(labels) == len(given) and np.array_equal(labels.values, _dates_of(given, "the values")):
         return given
     if isinstance(given, pd.PeriodIndex):
-        labels = pd.DatetimeIndex(labels).to_period("M")
+        labels = pd.DatetimeIndex(labels).to_period("D" if "step" in result[dim].attrs else "M")
     elif isinstance(given, pd.DatetimeIndex):
         labels = pd.DatetimeIndex(labels).tz_localize(given.tz, nonexistent="shift_forward")
     return labels.rename(given.name)

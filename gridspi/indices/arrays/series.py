@@ -53,9 +53,9 @@ class Series:
     convert: Conversion
 
     @classmethod
-    def read(cls, values: Any, what: str, role: str | None = None) -> "Series":
+    def read(cls, values: Any, what: str, role: str | None = None, step: str = "month") -> "Series":
         """A user's array or pandas object, as a quantity such as "pr" or as its unit says."""
-        read = read_argument(as_data_array(values, what), role, what)
+        read = read_argument(as_data_array(values, what), role, what, step)
         if read.given_units:
             what = f"{what} in {read.given_units}"
         convert = Conversion(read.axis, read.units, what, read.gain, read.offset, read.check)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...choices import Distribution, FitMethod, SchemeName, ZeroRule
+from ...choices import Distribution, FitMethod, SchemeName, StepName, ZeroRule
 from ...errors import InputError
 from ...kernels.fitting.band_statistics import STATISTICS
 from ...kernels.fitting.bootstrap import Resampling, bootstrap_block
+from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
 from ...periods.years import Years
 from ..arrays.cell_blocks import Output
@@ -60,9 +61,11 @@ def band_of(
     """The band of a prepared index, in the periods `at` or in all."""
     if task.recipe.is_chosen:
         raise InputError("a band needs one distribution for all cells; name one in place of aic")
-    scale, model, axis, what = task.recipe.scale, task.model, task.axis, task.series.convert.what
-    positions = np.arange(len(axis)) if at is None else axis.positions(at)
-    rows = axis.periods[positions] - axis.first
+    scale, model, axis, what = task.window, task.model, task.axis, task.series.convert.what
+    like = task.sampled(task.series.array)
+    if at is not None:
+        like = like.isel({axis.dim: TimeAxis.of(like, step=task.recipe.step).positions(at)})
+    rows = TimeAxis.of(like, step=axis.step.name).periods - axis.first
     span = baseline.span(axis)
 
     def resampled(blocks: Blocks) -> list[np.ndarray]:
@@ -87,7 +90,6 @@ def band_of(
         "level": resampling.level,
         "seed": resampling.seed,
     }
-    like = task.series.array if at is None else task.series.array.isel({axis.dim: positions})
     return labelled_together(variables, like, _DESCRIPTIONS, settings)
 
 
@@ -105,6 +107,7 @@ def bootstrap(
     method: FitMethod | None = None,
     zeros: ZeroRule | None = "classic",
     scheme: SchemeName = "mckee",
+    step: StepName = "month",
 ) -> Any:
     """The uncertainty that a short baseline leaves in an index.
 
@@ -114,7 +117,7 @@ def bootstrap(
 
     Args:
         values: Precipitation for SPI; for SPEI, `pr - pet` with the distribution "log-logistic".
-        scale, baseline, distribution, method, zeros, clip: As in `fit` and `spi`.
+        scale, baseline, distribution, method, zeros, clip, step: As in `fit` and `spi`.
         resamples: How many refits to make.
         level: The share of the refits that the band holds.
         seed: The same seed gives the same result, however the input is chunked.
@@ -131,7 +134,7 @@ def bootstrap(
         >>> bool(((band.lower < band.index) & (band.index < band.upper)).all())
         True
     """
-    tasks = standardizations_of(values, scale, distribution, method, zeros, seasonal=True)
+    tasks = standardizations_of(values, scale, distribution, method, zeros, True, step)
     resampling = checked_resampling(resamples, level, seed, clip, scheme)
     years = Baseline.within(tasks[0].axis, baseline).warn_if_short()
     bands = {task.name: band_of(task, years, resampling, at, scheme) for task in tasks}

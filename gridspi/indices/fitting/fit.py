@@ -1,11 +1,11 @@
-"""Fitting and standardising as separate steps, for any monthly variable."""
+"""Fitting and standardising as separate steps, for any variable."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import xarray as xr
 
-from ...choices import Distribution, FitMethod, ZeroRule
+from ...choices import Distribution, FitMethod, StepName, ZeroRule
 from ...errors import warn
 from ...periods.baseline import Baseline
 from ...periods.years import Years
@@ -24,13 +24,14 @@ def standardizations_of(
     method: str | None,
     zeros: str | None,
     seasonal: bool,
+    step: str = "month",
 ) -> list[Standardization]:
     """Check any variable, and the options of its fit at one scale or at each of several."""
-    series = Series.read(values, "values")
+    series = Series.read(values, "values", None, step)
     if series.convert.units == CELSIUS:
         zeros = None
     return [
-        Standardization(series, Recipe.checked(window, distribution, method, zeros, seasonal))
+        Standardization(series, Recipe.checked(window, distribution, method, zeros, seasonal, step))
         for window in several_scales(scale) or [scale]
     ]
 
@@ -44,6 +45,7 @@ def fit(
     method: FitMethod | None = None,
     zeros: ZeroRule | None = "classic",
     seasonal: bool = True,
+    step: StepName = "month",
 ) -> xr.Dataset:
     """Fit a distribution to each cell's and calendar month's totals, for `standardize`.
 
@@ -62,7 +64,7 @@ def fit(
         >>> list(fitted)
         ['years', 'zero_probability', 'status', 'shape', 'scale']
     """
-    tasks = standardizations_of(values, scale, distribution, method, zeros, seasonal)
+    tasks = standardizations_of(values, scale, distribution, method, zeros, seasonal, step)
     years = Baseline.within(tasks[0].axis, baseline).warn_if_short(seasonal=seasonal)
     if several_scales(scale) is None:
         return tasks[0].fit(years)
@@ -75,7 +77,8 @@ def standardization_under(values: AnyValues, fit: xr.Dataset) -> Standardization
     is_of_balance = fit.attrs.get("fitted_index", "").startswith("spei")
     if is_of_balance and getattr(values, "name", "") == "pr":
         warn("this is a fit of SPEI, and the values are named 'pr'; it needs pr - pet")
-    return Standardization(Series.read(values, "values"), Recipe.recorded_in(fit.attrs))
+    recipe = Recipe.recorded_in(fit.attrs)
+    return Standardization(Series.read(values, "values", None, recipe.step), recipe)
 
 
 def single_fit(fit: xr.Dataset, name: str | None) -> xr.Dataset:
@@ -87,7 +90,7 @@ def single_fit(fit: xr.Dataset, name: str | None) -> xr.Dataset:
 def standardize(
     values: Values, fit: xr.Dataset, *, clip: float | None = 3.09, name: str | None = None
 ) -> Values:
-    """Score values under a fit, at the fit's own scale.
+    """Score values under a fit, at the fit's own scale and step.
 
     The values need not overlap the fit's baseline. Their first `scale - 1` months are NaN.
 

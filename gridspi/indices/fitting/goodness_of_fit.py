@@ -24,7 +24,7 @@ _LONG_NAMES = {
 
 def tests_of_fit(task: Standardization, fit: xr.Dataset) -> xr.Dataset:
     """The tests of a prepared index's own fit."""
-    scale, model, axis = task.recipe.scale, task.model, task.axis
+    scale, model, axis = task.window, task.model, task.axis
     step = axis.step
     baseline, record = Baseline.recorded(fit.attrs["baseline"]), Baseline.whole(axis)
     if baseline.first < record.first or baseline.last > record.last:

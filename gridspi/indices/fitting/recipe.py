@@ -5,12 +5,17 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from ...choices import LONGEST_SCALE, WIDEST_CLIP
 from ...errors import InputError, check_choice, listed
 from ...kernels.fitting import sample
 from ...kernels.fitting.choice import BY_AIC, PARAMETERS
+from ...kernels.fitting.leap_days import LeapDays
 from ...kernels.fitting.standardizer import DISTRIBUTIONS, Model
-from ...periods.step import Step
+from ...periods.axis import TimeAxis
+from ...periods.short_steps import USUAL_DAYS, step_named
+from ...periods.step import MONTH
 
 ZERO_RULES = {"classic": sample.CLASSIC, "center": sample.CENTER}
 _OWN_METHODS = "default"
@@ -40,6 +45,17 @@ def checked_clip(clip: float | None) -> float:
     return min(float(clip), WIDEST_CLIP)
 
 
+def _leap_days(axis: TimeAxis) -> LeapDays | None:
+    """The periods that repeat the slot before them, if the step has such."""
+    step = axis.step
+    if step.per_year == step.slots:
+        return None
+    slots = step.slot_of(np.arange(axis.first - 1, axis.last + 2))
+    is_leap = np.diff(slots) == 0
+    rows = np.flatnonzero(is_leap[:-1])
+    return LeapDays(rows, int(slots[rows[0]]) if len(rows) else 0, int(slots[1:][~is_leap][0]))
+
+
 @dataclass(frozen=True)
 class Recipe:
     """What is fitted, and how. `zeros` is None for a variable that can be negative."""
@@ -49,16 +65,23 @@ class Recipe:
     method: str
     zeros: str | None
     seasonal: bool
+    step: str = MONTH.name
 
     @classmethod
     def checked(
-        cls, scale: int, distribution: str, method: str | None, zeros: str | None, seasonal: bool
+        cls,
+        scale: int,
+        distribution: str,
+        method: str | None,
+        zeros: str | None,
+        seasonal: bool,
+        step: str = MONTH.name,
     ) -> "Recipe":
         """A recipe from a user's options."""
-        if not is_whole(scale) or not 1 <= scale <= LONGEST_SCALE:
+        longest = round(LONGEST_SCALE * USUAL_DAYS[MONTH.name] / USUAL_DAYS[step])
+        if not is_whole(scale) or not 1 <= scale <= longest:
             raise InputError(
-                f"scale {scale!r} is not usable; pass a whole number of months from 1 to "
-                f"{LONGEST_SCALE}"
+                f"scale {scale!r} is not usable; pass a whole number of {step}s from 1 to {longest}"
             )
         check_choice("distribution", distribution, [*DISTRIBUTIONS, BY_AIC])
         if zeros is not None:
@@ -66,7 +89,7 @@ class Recipe:
         if distribution == BY_AIC:
             if method not in (None, _OWN_METHODS):
                 raise InputError(f"{BY_AIC} fits each family by its own method; leave method out")
-            return cls(int(scale), distribution, _OWN_METHODS, zeros, bool(seasonal))
+            return cls(int(scale), distribution, _OWN_METHODS, zeros, bool(seasonal), step)
         family = DISTRIBUTIONS[distribution]
         if method is not None and method not in family.methods:
             raise InputError(
@@ -80,21 +103,23 @@ class Recipe:
             )
         method = method or next(iter(family.methods))
         zeros = zeros if family.takes_zero_rule else None
-        return cls(int(scale), distribution, method, zeros, bool(seasonal))
+        return cls(int(scale), distribution, method, zeros, bool(seasonal), step)
 
     @classmethod
     def recorded_in(cls, attributes: dict[str, Any]) -> "Recipe":
         """The inverse of `attributes`."""
         zeros = None if attributes["zeros"] == "none" else attributes["zeros"]
         seasonal = attributes["seasonal"] == "true"
-        return cls.checked(
-            attributes["scale"], attributes["distribution"], attributes["method"], zeros, seasonal
-        )
+        scale, distribution, method = (attributes[x] for x in ("scale", "distribution", "method"))
+        step = attributes.get("step", MONTH.name)
+        return cls.checked(scale, distribution, method, zeros, seasonal, step)
 
-    def model(self, step: Step) -> Model:
-        """The same, in the kernels' terms."""
+    def model(self, axis: TimeAxis) -> Model:
+        """The same in the kernels' terms, for the unbroken run of an axis's periods."""
         zero_rule = ZERO_RULES[self.zeros] if self.zeros else sample.SIGNED
-        return Model(self.distribution, self.method, zero_rule, step.slots if self.seasonal else 1)
+        if not self.seasonal:
+            return Model(self.distribution, self.method, zero_rule, 1)
+        return Model(self.distribution, self.method, zero_rule, axis.step.slots, _leap_days(axis))
 
     @property
     def is_chosen(self) -> bool:
@@ -115,4 +140,5 @@ class Recipe:
             "method": self.method,
             "zeros": self.zeros or "none",
             "seasonal": str(self.seasonal).lower(),
+            **step_named(self.step).attributes,
         }

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from ...errors import InputError
 from ...kernels.fitting.choice import standardize_by_aic
 from ...kernels.fitting.sample import Span
 from ...kernels.fitting.standardizer import Model, standardize_block
 from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
+from ...periods.short_steps import SUFFIXES, USUAL_DAYS, step_named
 from ..arrays.cell_blocks import Output, map_cells
 from ..arrays.labels import labelled
 from ..arrays.series import Series, warn_of_impossible
@@ -40,17 +43,38 @@ class Standardization:
     @property
     def name(self) -> str:
         """The index's variable, such as spi_3."""
-        return f"{self.key}_{self.recipe.scale}"
+        return f"{self.key}_{self.recipe.scale}{SUFFIXES[self.recipe.step]}"
 
     @property
     def axis(self) -> TimeAxis:
         """The series's periods."""
         return self.series.axis
 
-    @property
+    @cached_property
     def model(self) -> Model:
         """What the kernels fit."""
-        return self.recipe.model(self.axis.step)
+        return self.recipe.model(self.axis)
+
+    @property
+    def window(self) -> int:
+        """The scale in the series's own periods, which for a weekly index are days."""
+        return round(
+            self.recipe.scale * USUAL_DAYS[self.recipe.step] / USUAL_DAYS[self.axis.step.name]
+        )
+
+    def sampled(self, values: xr.DataArray) -> xr.DataArray:
+        """Of values in the series's periods, those that the index has: for weeks, the Sundays'."""
+        axis = self.axis
+        step = step_named(self.recipe.step, axis.calendar)
+        if step == axis.step:
+            return values
+        stamps = step.stamps(axis.step.within(axis.periods, step, axis.calendar), axis.calendar)
+        if not (stamps == axis.periods).any():
+            raise InputError(
+                f"{self.series.convert.what} ({axis.extent}) ends no {step.name}; pass more days"
+            )
+        ends = values.isel({axis.dim: np.flatnonzero(stamps == axis.periods)})
+        return ends.assign_coords({axis.dim: ends[axis.dim].assign_attrs(step.attributes)})
 
     def map_blocks(
         self,
@@ -80,12 +104,13 @@ class Standardization:
     ) -> list[xr.Variable]:
         """The scores unless `clip` is None, and then the fit's variables if they are kept."""
         recipe, model, axis, what = self.recipe, self.model, self.axis, self.series.convert.what
+        window = self.window
 
         def standardized(blocks: Blocks) -> list[np.ndarray]:
             standardize = standardize_by_aic if recipe.is_chosen else standardize_block
             scores, table, dropped = standardize(
                 blocks.values,
-                recipe.scale,
+                window,
                 span,
                 model,
                 clip=clip,
@@ -106,13 +131,13 @@ class Standardization:
 
     def _labelled(self, scores: xr.Variable, baseline: str, clip: float) -> xr.DataArray:
         attributes: dict[str, Any] = {
-            "long_name": f"{self.title}, {self.recipe.scale}-{self.axis.step.name}",
+            "long_name": f"{self.title}, {self.recipe.scale}-{self.recipe.step}",
             "units": "1",
             **self.recipe.attributes,
             "baseline": baseline,
             "clip": clip,
         }
-        return labelled(scores, self.series.array, self.name, attributes)
+        return self.sampled(labelled(scores, self.series.array, self.name, attributes))
 
     def fit(self, baseline: Baseline) -> xr.Dataset:
         """The fit alone."""

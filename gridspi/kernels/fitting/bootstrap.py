@@ -81,7 +81,7 @@ class _Refitter:
         self.draws[:, :resamples] = rng.integers(2**32, size=(rows, resamples))
         self.known_counts: dict[tuple[int, int], np.ndarray] = {}
 
-        one_slot = model._replace(slots=1)
+        one_slot = model._replace(slots=1, leap_days=None)
         self.fitter = Workspace(rows, Span(0, 0, 0), one_slot, groups)
         self.scorer = Workspace(periods, Span(0, 0, 0), one_slot, groups)
         self.scorer.table = self.fitter.table
@@ -156,9 +156,11 @@ def bootstrap_block(
 ) -> tuple[np.ndarray, bool]:
     """The (STATISTICS, wanted rows, cells) of a block, and whether it had impossible amounts."""
     periods, cells = block.shape
-    slots = model.slots
-    by_slot = {slot: np.flatnonzero(wanted % slots == slot) for slot in np.unique(wanted % slots)}
-    baseline_years = len(range(span.start, span.stop, slots))
+    slots, work = model.slots, Workspace(periods, span, model)
+    # Here a slot counts from that of the first row.
+    own_slots = (model.slots_of(wanted, span) - work.span.first_period) % slots
+    by_slot = {slot: np.flatnonzero(own_slots == slot) for slot in np.unique(own_slots)}
+    baseline_years = len(range(work.span.start, work.span.stop, slots))
     most_periods = max(map(len, by_slot.values()))
     refitter = _Refitter(baseline_years, most_periods, scale, model, resampling)
 
@@ -169,7 +171,7 @@ def bootstrap_block(
     ends, totals = sums[end_length], sums[scale]
     years = sums.get(slots, totals)
 
-    work = Workspace(periods, span, model)
+    observed = totals if model.leap_days is None else np.empty_like(totals)
     scores = np.empty((periods, TILE_CELLS), np.float32)
     result = np.full((cells, len(STATISTICS), len(wanted)), np.nan, np.float32)
     for start in tile_starts(block):
@@ -180,14 +182,17 @@ def bootstrap_block(
             store_tile(work.totals, 0, np.inf, kept)
         work.fit()
         work.score()
+        work.score_leap_days(with_totals=True)
         store_tile(work.scores, 0, resampling.clip, scores)
+        if observed is not totals:
+            store_tile(work.totals, 0, np.inf, observed)
         for lane, out in enumerate(result[start : start + TILE_CELLS]):
             out[INDEX] = scores[wanted, lane]
             for slot, places in by_slot.items():
                 if np.isnan(out[INDEX, places]).all():
                     continue
-                sample = (span.rows_like(slot, slots), lane)
+                sample = (work.span.rows_like(slot, slots), lane)
                 count = int(np.count_nonzero(~np.isnan(totals[sample])))
                 refitter.refit(years[sample], ends[sample], count)
-                refitter.summarise(totals[wanted[places], lane], places, out)
+                refitter.summarise(observed[wanted[places], lane], places, out)
     return result.transpose(1, 2, 0), work.dropped_impossible

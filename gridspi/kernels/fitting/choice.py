@@ -93,7 +93,7 @@ def standardize_by_aic(
         fit = _chosen_fit(candidates(block, demand, scale, span, model))
     if clip is None:
         return Standardized(None, fit, False)
-    slots = (span.first_period + np.arange(len(block))) % model.slots
+    slots = model.slots_of(np.arange(len(block)), span)
     scores, dropped = np.full(block.shape, np.nan, np.float32), False
     for number, own in _models(model):
         options: dict[str, Any] = {"demand": demand, "given_fit": _own_fit(fit, number, own)}

@@ -120,8 +120,8 @@ def _examine_block(
     """(4, slots, cells)."""
     work, out = Workspace(len(block), span, model), aligned_empty(GROUPS, 4 * model.slots, WIDTH)
     result = np.full((4 * model.slots, block.shape[1]), np.nan)
-    network = sorting_network(len(range(span.start, span.stop, model.slots)))
-    rules = (*span, model.zero_rule, _FAMILIES[model.distribution][0])
+    network = sorting_network(len(range(work.span.start, work.span.stop, model.slots)))
+    rules = (*work.span, model.zero_rule, _FAMILIES[model.distribution][0])
     for start in (start for start in tile_starts(block) if work.load(block, start, demand)):
         work.accumulate(scale)
         work.load_fit(fit, start)

@@ -22,6 +22,7 @@ from ..vectors.tiles import (
 )
 from . import estimators, sample, scores
 from .gamma_scores import ROOT_TERMS, score_gamma
+from .leap_days import LeapDays, put_back_rows, take_out_rows
 from .sample import FIELDS, SIGNED, Span
 
 
@@ -32,16 +33,31 @@ class Model(NamedTuple):
     method: str
     zero_rule: int
     slots: int
+    leap_days: LeapDays | None = None
+
+    def slots_of(self, rows: np.ndarray, span: Span) -> np.ndarray:
+        """The slot that scores each of a block's rows."""
+        if self.leap_days is None:
+            return (span.first_period + rows) % self.slots
+        return (self.leap_days.first_slot + self.leap_days.rows_without(rows)) % self.slots
 
 
 class Workspace:
-    """One thread's buffers, and the stages that take a tile from values to scores."""
+    """One thread's buffers, and the stages that take a tile from values to scores.
+
+    From `accumulate` until `score_leap_days`, `totals`, `scores` and `span` have no leap days.
+    """
 
     def __init__(self, periods: int, span: Span, model: Model, groups: int = GROUPS) -> None:
         self.span, self.model, self.dropped_impossible = span, model, False
         self.values, self.totals, self.scores = (empty_tile(periods, groups) for _ in range(3))
         self.scratch = aligned_empty(ROOT_TERMS + periods, WIDTH)
         self.table = aligned_empty(groups, model.slots, FIELDS, WIDTH)
+        self._first_period = span.first_period
+        if model.leap_days is not None:
+            self.span = model.leap_days.span_without(span)
+            one_slot = model._replace(slots=1, leap_days=None)
+            self._leap = Workspace(len(model.leap_days.rows), Span(0, 0, 0), one_slot, groups)
 
     def load(self, block: np.ndarray, start: int, demand: np.ndarray | None = None) -> bool:
         """Fill `values`, and return whether any is known."""
@@ -54,7 +70,9 @@ class Workspace:
 
     def accumulate(self, scale: int) -> None:
         """Fill `totals` from `values`."""
-        window_sums(self.values, self.span.first_period, scale, self.totals)
+        window_sums(self.values, self._first_period, scale, self.totals)
+        if self.model.leap_days is not None:
+            take_out_rows(self.totals, self.model.leap_days.rows, self._leap.totals)
 
     def fit(self) -> None:
         """Fill `table` from `totals`."""
@@ -73,6 +91,16 @@ class Workspace:
             scores.add_zero_mass(
                 self.totals, self.span.first_period, self.model.zero_rule, self.table, self.scores
             )
+
+    def score_leap_days(self, *, with_totals: bool = False) -> None:
+        """After `score`, put any in their places among the scores, and perhaps the totals."""
+        leap_days = self.model.leap_days
+        if leap_days is not None:
+            self._leap.table[:, 0] = self.table[:, leap_days.slot]
+            self._leap.score()
+            put_back_rows(self.scores, leap_days.rows, self._leap.scores)
+            if with_totals:
+                put_back_rows(self.totals, leap_days.rows, self._leap.totals)
 
 
 Stage = Callable[[Workspace], None]
@@ -188,6 +216,7 @@ def standardize_block(
             store_tile(flat_table, start, np.inf, fit)
         if result is not None and clip is not None:
             work.score()
+            work.score_leap_days()
             store_tile(work.scores, start, clip, result)
     table = None if fit is None else fit.reshape(model.slots, FIELDS, cells)
     return Standardized(result, table, work.dropped_impossible)

@@ -28,7 +28,7 @@ def draw_floods(ax: Axes, index: xr.DataArray, floods: xr.DataArray, threshold: 
     draw_line(ax, index, language_named().index(index.name), color=BORDER)
     axis = TimeAxis.of(index)
     is_flood = np.isin(axis.periods, TimeAxis.of(floods).periods[floods.values == 1])
-    middles, heights = (axis.periods[is_flood] + 0.5) / axis.step.slots, index.values[is_flood]
+    middles, heights = axis.step.decimal_year(axis.periods[is_flood] + 0.5), index.values[is_flood]
     ax.axhline(threshold, color=INK, linewidth=0.7, linestyle="--", label="Alarm")
     style: dict[str, Any] = {"s": 26, "linewidths": 1.1, "zorder": 3}
     for chosen, fill, edge, label in (

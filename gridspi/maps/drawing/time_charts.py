@@ -12,9 +12,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...indices.catalogue import index_named
 from ...indices.class_schemes import Scheme
-from ...indices.rainless_seasons import is_normally_dry, mask_in
+from ...indices.rainless_seasons import by_cell, is_normally_dry, mask_in
 from ...periods.axis import TimeAxis
-from ...periods.calendars import HIJRI_LABELS, PERSIAN
+from ...periods.calendars import HIJRI_LABELS, PERSIAN, STANDARD, calendar_of, holds_dates
+from ...periods.short_steps import step_named
 from ...periods.step import MONTH, Step
 from ..atlas import cautions
 from ..captions import place_of, write_title
@@ -24,9 +25,7 @@ from ..layers import class_names
 from ..style import WIDE, figure_for, lettering
 
 DRY, WET, GAP = "#c0392b", "#2166ac", "#e4e4e4"
-_BARS_KEY = (
-    "Red is dry and blue is wet. Purple months are normally rainless. Grey ones have no value."
-)
+_BARS_KEY = "Red is dry and blue is wet. Purple is normally rainless, and grey has no value."
 
 
 def style_axes(ax: Axes, across: str = "", up: str = "") -> None:
@@ -48,7 +47,7 @@ def draw_key(ax: Axes, columns: int = 4) -> None:
 
 def _year_edges(ax: Axes, step: Step, first: int, last: int, label: str) -> np.ndarray:
     """Make the x axis one of years, and return the edges of every period on it."""
-    edges = np.arange(first, last + 2) / step.slots
+    edges = np.asarray(step.decimal_year(np.arange(first, last + 2)))
     ax.set_xlim(edges[0], edges[-1])
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.ticklabel_format(axis="x", useOffset=False)
@@ -66,7 +65,7 @@ def draw_bars(ax: Axes, index: xr.DataArray, rainless: xr.DataArray | None = Non
     label = language_named().index(index.name).replace(" (", "\n(")
     edges = _year_edges(ax, axis.step, axis.first, axis.last, label)
     slots = axis.step.slot_of(np.arange(axis.first, axis.last + 1))
-    dry = is_normally_dry(0 if rainless is None else rainless.values, slots)
+    dry = is_normally_dry(by_cell(rainless, axis.step, {}).values, slots)
     limit = max(3.2, float(np.nanmax(np.abs(values), initial=0)))
     variable = index_named(index.name)
     dryness = values * (-1 if variable is None else variable.record.dry_sign)
@@ -108,8 +107,14 @@ def area_chart(
     """One region's `area_statistics`: its droughts stacked from below, its gaps from above."""
     is_own_figure = ax is None
     figure, ax = figure_for(ax, WIDE)
-    months = np.array([MONTH.parse(x) for x in table.get(HIJRI_LABELS, table["time"])])
-    edges = _year_edges(ax, MONTH, months.min(), months.max(), "Share of the area")
+    dates = table["time"].to_numpy()
+    calendar = calendar_of(dates) if holds_dates(dates) else STANDARD
+    step = step_named(table.attrs.get("step", MONTH.name), calendar)
+    if step == MONTH:
+        months = np.array([MONTH.parse(x) for x in table.get(HIJRI_LABELS, table["time"])])
+    else:
+        months = step.of_dates(dates)
+    edges = _year_edges(ax, step, months.min(), months.max(), "Share of the area")
     shares = table.set_index(months).reindex(range(months.min(), months.max() + 2))
     names = class_names(scheme, language_named())
     stepped: dict[str, Any] = {"step": "post", "linewidth": 0}
@@ -129,10 +134,12 @@ def area_chart(
     ax.set_ylim(0, 1)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     draw_key(ax, 3)
-    region, words = table["region"].iloc[0], language_named()
+    region, words = table["region"].iloc[0], language_named().at_step(step)
     if not is_own_figure:
         return figure
-    period = words.months(months.min(), months.max(), PERSIAN if HIJRI_LABELS in table else "")
+    period = words.months(
+        months.min(), months.max(), PERSIAN if HIJRI_LABELS in table else calendar
+    )
     by_index = f", by {words.index(index)}" if index else ""
     write_title(figure, f"{region}: Area in drought{by_index}", period, *provenance)
     return figure
@@ -167,7 +174,7 @@ def station_chart(
 
     years = ["Solar Hijri years"] if axis.calendar == PERSIAN else []
     place = place_of(station, language_named())[:55]
-    warnings = cautions(station.attrs, axis.first, axis.last, language_named())
+    warnings = cautions(station.attrs, axis.first, axis.last, language_named().at_step(axis.step))
     write(": ".join(filter(None, [place, "Drought indices"])), height - 0.4, 14, INK, "bold")
     write(" · ".join([axis.extent, *years, *about]), height - 0.65, 9, FAINT_INK)
     write(_BARS_KEY, 0.24, 7.5, FAINT_INK)

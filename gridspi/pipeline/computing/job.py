@@ -10,7 +10,6 @@ from pathlib import Path
 import xarray as xr
 
 from ...file_names import CLIMATE, FIT, INDICES, UNCERTAINTY
-from ...reading.stored.lengths import MONTHLY
 from ...reading.totals.piece_shapes import piece_shape
 from ...results import netcdf
 from ...results.output_folder import Folder
@@ -50,7 +49,7 @@ def _needs_staging(plan: Plan, name: str) -> bool:
     if field is None:
         return False
     plain = len(field.parts) <= _FEW_FILES and not any(part.is_chunked for part in field.parts)
-    return not plan.is_stations and not (plain and field.cadence == MONTHLY)
+    return not plan.is_stations and not (plain and len(field.steps.kept) <= plan.cube.sizes["time"])
 
 
 def _is_written_in_place(file: DataFile, plan: Plan) -> bool:

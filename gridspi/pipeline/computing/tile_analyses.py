@@ -16,7 +16,6 @@ from ...indices.arrays.labels import about_index
 from ...indices.catalogue import classes_of, index_named
 from ...indices.class_schemes import Scheme, scheme_named
 from ...indices.rainless_seasons import mask_in
-from ...periods.axis import TimeAxis
 from ..config.options import Config
 
 _SEVERITY_YEARS = (10, 50)
@@ -41,14 +40,17 @@ def event_source(name: str, indices: Mapping[str, xr.DataArray], config: Config)
 def event_options(config: Config) -> list[dict[str, Any]]:
     """The options of `events` for each kind that was asked for."""
     levels = {"threshold": config.event_threshold, "trigger": config.event_trigger}
-    return [{"rule": config.event_rule, **levels, "kind": kind} for kind in config.events]
+    flash = {"drop": config.flash_drop, "weeks": config.flash_weeks}
+    return [
+        {"rule": config.event_rule, **levels, "kind": kind, **(flash if kind == "flash" else {})}
+        for kind in config.events
+    ]
 
 
 def _trend(index: xr.DataArray, config: Config) -> xr.Dataset:
-    step = TimeAxis.of(index).step
     tests: xr.Dataset
     if config.trend_method == "mann-kendall":
-        tests = trend(index, lags=config.trend_lags).assign_attrs(steps=f"{step.name}s")
+        tests = trend(index, lags=config.trend_lags).assign_attrs(steps="months")
     else:
         tests = trend(annual_values(index), method=config.trend_method).assign_attrs(steps="years")
     # The mask needs every tile's p-values, so it is filled in when they are assembled.

@@ -62,10 +62,19 @@ class _Tile:
     def add_index(self, record: IndexRecord) -> None:
         inputs = {name: self._input(name) for name in record.needs}
         options = {key: getattr(self.config, key) for key in record.options}
-        request = Request(inputs, options, self.config.scales, self.baseline, self.clip, self.saved)
+        request = Request(
+            inputs,
+            options,
+            self.config.scales,
+            self.baseline,
+            self.clip,
+            self.saved,
+            self.config.step,
+        )
         computed = record.compute(request)
         self.indices |= computed.variables
-        if "pet" in inputs:
+        # A weekly index has no axis for the daily PET that it is made of.
+        if "pet" in inputs and inputs["pet"].axis.step.name == self.config.step:
             self.indices["pet"] = inputs["pet"].array
         for task, fit in computed.fits:
             self.fits[task.name] = fit

@@ -10,8 +10,8 @@ import xarray as xr
 from ...errors import warn
 from ...indices.catalogue import index_named
 from ...periods.axis import TimeAxis
-from ...reading.screening.odd_months import RegionalMonths, odd_months
-from ...reading.screening.record_checks import CHECK_IT, warn_of
+from ...reading.screening.odd_months import RegionalMonths
+from ...reading.screening.record_checks import CHECK_IT, odd_periods
 from ..planning.plan import Plan
 
 _CELLS_OF_A_TILE = 256
@@ -36,7 +36,8 @@ def tile_signs(plan: Plan, rain: np.ndarray, indices: Mapping[str, xr.DataArray]
     signs: Signs = {}
     is_screened = "pr" not in plan.fields or plan.fields["pr"].is_screened
     if plan.config.checks and not is_screened:
-        signs["rain"] = [column.tolist() for column in RegionalMonths.of(rain, _CELLS_OF_A_TILE)]
+        region = RegionalMonths.of_rain(rain, TimeAxis.of(plan.cube), _CELLS_OF_A_TILE)
+        signs["rain"] = [column.tolist() for column in region]
     if plan.config.checks and plan.saved is not None:
         fitted = (name for name in indices if index_named(name) and f"{name}_status" in plan.saved)
         signs["extremes"] = {x: _extreme_counts(indices[x], plan.config.clip) for x in fitted}
@@ -63,10 +64,7 @@ def doubtful_months(plan: Plan, tiles: Iterable[Signs]) -> np.ndarray:
     tiles, axis = list(tiles), TimeAxis.of(plan.cube)
     if _is_beyond_fit(plan, tiles):
         return axis.periods
-    doubtful = axis.periods[:0]
     regions = [RegionalMonths(*map(np.array, signs["rain"])) for signs in tiles if "rain" in signs]
-    if regions:
-        for oddity in odd_months(axis.periods, reduce(RegionalMonths.joined, regions), True):
-            warn_of(oddity, plan.fields["pr"].parts[0], axis.calendar, CHECK_IT)
-            doubtful = np.union1d(doubtful, oddity.months)
-    return doubtful
+    if not regions:
+        return axis.periods[:0]
+    return odd_periods(axis, reduce(RegionalMonths.joined, regions), plan.fields["pr"].parts[0])

@@ -58,7 +58,9 @@ class RunOptions(UpdateOptions, total=False):
     name_field: str | None
     fetch_provinces: bool | None
     index: Sequence[str] | str | None
+    step: choices.StepName | None
     scales: Sequence[int] | int | str | None
+    monthly_scales: Sequence[int] | int | str | None
     baseline: Sequence[int | None] | str | None
     distribution: choices.SpiDistribution | None
     method: choices.FitMethod | None
@@ -81,6 +83,8 @@ class RunOptions(UpdateOptions, total=False):
     event_rule: choices.EventRule | None
     event_threshold: float | None
     event_trigger: float | None
+    flash_drop: float | None
+    flash_weeks: float | None
     areas: bool | None
     trends: bool | None
     trend_method: choices.TrendMethod | None

@@ -136,9 +136,17 @@ class Config(BaseModel):
         "spi,jdi",
         "SPI, SPEI and JDI, as the input allows",
     )
-    scales: Annotated[
-        list[Annotated[int, Field(ge=1, le=choices.LONGEST_SCALE)]], Listed, _NOT_EMPTY
-    ] = _option([1, 3, 6, 12], INDICES, f"Months, from 1 to {choices.LONGEST_SCALE}.", "3,12")
+    step: choices.StepName = _option("month", INDICES, "What the scales count.")
+    scales: Annotated[list[_Count], Listed, _NOT_EMPTY] = _option(
+        [1, 3, 6, 12],
+        INDICES,
+        f"The windows, in steps, up to {choices.LONGEST_SCALE} months.",
+        "3,12",
+        "1,3,6,12 months; at a shorter step, about 1 and 3 months",
+    )
+    monthly_scales: Annotated[
+        list[Annotated[int, Field(ge=1, le=choices.LONGEST_SCALE)]], Listed
+    ] = _option([], INDICES, "At a shorter step, these scales and JDI too, in DIR/monthly.", "3,12")
     baseline: YearSpan | None = _option(
         None,
         INDICES,
@@ -185,6 +193,10 @@ class Config(BaseModel):
     event_rule: choices.EventRule = _option("run", FINDINGS, "What makes an event.")
     event_threshold: float = _option(0.0, FINDINGS, "An event lies beyond this.")
     event_trigger: float = _option(-1.0, FINDINGS, "And, unless the rule is 'run', reaches this.")
+    flash_drop: Annotated[float, Field(gt=0)] = _option(
+        2.0, FINDINGS, "A flash drought falls by this much, to the trigger."
+    )
+    flash_weeks: Annotated[float, Field(gt=0)] = _option(4.0, FINDINGS, "And within so many weeks.")
     areas: bool = _option(False, FINDINGS, "The region's and provinces' area in each class.")
     trends: bool = _option(False, FINDINGS, "Test for trends.")
     trend_method: choices.TrendMethod = _option("mann-kendall", FINDINGS, "The test.")
@@ -264,6 +276,11 @@ class Config(BaseModel):
             raise ValueError(
                 "uncertainty and goodness_of_fit need the baseline's own years; "
                 "run on the whole record, without --fit"
+            )
+        if self.monthly_scales and (self.step == "month" or self.fit or not self.climate):
+            raise ValueError(
+                "monthly_scales go with a shorter --step, and need the whole climate, so neither "
+                "--fit nor --no-climate; for months alone, pass --scales"
             )
         if self.source and not regions:
             raise ValueError("a source is fetched for a region; pass --country, --region or --bbox")

@@ -9,6 +9,7 @@ import xarray as xr
 from ...errors import InputError, collect_warnings, warn
 from ...geography.regions import chosen_region
 from ...indices.arrays.cell_matching import on_cells_of
+from ...periods.axis import TimeAxis
 from ...reading.climate import chunked, read_climate
 from ...reading.files.discovery import named_paths
 from ...results.stored_run import open_run
@@ -37,7 +38,11 @@ def climate_of_run(source: Path) -> xr.Dataset:
                 cube, _ = prepared_cube(chunked(cube, fields), config, region)
             if not np.isin(like.time, cube.time).all():
                 raise InputError("they lack some of its months")
-            cube = on_cells_of(cube.sel(time=like.time.values), like, ["time"], "the input")
+            ours, theirs = TimeAxis.of(like), TimeAxis.of(cube)
+            is_used = np.isin(
+                theirs.step.within(theirs.periods, ours.step, ours.calendar), ours.periods
+            )
+            cube = on_cells_of(cube.isel(time=is_used), like, ["time"], "the input")
         except InputError as error:
             raise InputError(
                 f"{source} has not kept its climate, and its inputs are gone or changed: {error}"

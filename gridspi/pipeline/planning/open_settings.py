@@ -1,6 +1,7 @@
 """Settling what a config leaves open, from the input and from a saved fit."""
 
 import tomllib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from ...kernels.fitting.choice import BY_AIC
 from ...kernels.fitting.sample import FEWEST_TOTALS
 from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
+from ...periods.short_steps import step_named
+from ...periods.step import MONTH, Step
 from ...periods.years import years_text
 from ...reading.options import variable_options
 from ..config.loading import checked_config
@@ -23,6 +26,7 @@ from ..config.options import REGION, REGION_KEYS, Config, keys_in
 
 # What a run under a saved fit takes from it, unless its own config says otherwise.
 _INHERITED_KEYS = {"index", "scales", "clip", "scheme"}
+_SHORT_SCALES = {"dekad": [3, 9], "pentad": [6, 18], "week": [4, 13], "day": [30, 90]}
 
 
 def _with(config: Config, changes: dict[str, Any]) -> Config:
@@ -32,7 +36,7 @@ def _with(config: Config, changes: dict[str, Any]) -> Config:
 def _fitted_keys() -> set[str]:
     """The keys that a fit depends on."""
     options = {key for record in INDICES.values() for key in record.options}
-    return {"baseline", "pet", "hot_branch", *options}
+    return {"baseline", "step", "pet", "hot_branch", *options}
 
 
 def _check_agrees(key: str, config: Config, saved: Config) -> None:
@@ -80,7 +84,9 @@ def _records(config: Config) -> list[IndexRecord]:
 
 def index_names(config: Config) -> list[str]:
     """'spi_3', 'jdi' and so on, for a config whose indices are settled."""
-    return [name for record in _records(config) for name in record.names(config.scales)]
+    return [
+        name for record in _records(config) for name in record.names(config.scales, config.step)
+    ]
 
 
 def baseline_of(config: Config) -> Baseline:
@@ -125,12 +131,36 @@ def _obstacle(record: IndexRecord, pet_method: str, cube: xr.Dataset) -> str | N
     return None
 
 
+def _usual_pet(config: Config, cube: xr.Dataset) -> str:
+    """Thornthwaite's is monthly, so a shorter step takes another if it can."""
+    is_monthly = config.step == MONTH.name
+    if "pet" in cube and not (is_monthly and "tas" in cube):
+        return "input"
+    if not is_monthly and set(PET_INPUTS["hargreaves"]) <= set(cube):
+        return "hargreaves"
+    return "thornthwaite"
+
+
+def _check_monthly_work(config: Config) -> None:
+    asked = [x.abbreviation for x in _records(config) if x.fixed_window is not None]
+    if config.monthly_scales and len(asked) < len(_records(config)):
+        asked = []
+    asked += [key for key in ("recovery", "discharge") if getattr(config, key)]
+    if asked and config.step != MONTH.name:
+        raise InputError(
+            f"{asked[0]} is monthly by definition, and the step is the {config.step}; leave one of "
+            "them out. With --monthly-scales, a run at a shorter step has JDI too"
+        )
+
+
 def _indices(config: Config, cube: xr.Dataset) -> dict[str, Any]:
     """The indices that were asked for, or the default ones that the input allows, and their PET."""
-    pet_method = config.pet or ("input" if "pet" in cube and "tas" not in cube else "thornthwaite")
+    pet_method = config.pet or _usual_pet(config, cube)
     wanted = config.index or [key for key, record in INDICES.items() if record.is_default]
     records = []
     for record in (record for key, record in INDICES.items() if key in wanted):
+        if record.fixed_window is not None and config.step != MONTH.name:
+            continue
         obstacle = _obstacle(record, pet_method, cube)
         if obstacle is None:
             records.append(record)
@@ -145,24 +175,24 @@ def _indices(config: Config, cube: xr.Dataset) -> dict[str, Any]:
 def _baseline(config: Config, cube: xr.Dataset, usable: np.ndarray) -> Baseline:
     axis = TimeAxis.of(cube.pr)
     years = Baseline.within(axis, config.baseline)
-    months = int(years.holds(usable, axis.step).sum())
-    if months < FEWEST_TOTALS * (axis.step.slots if config.seasonal else 1):
+    periods = int(years.holds(usable, axis.step).sum())
+    if periods < FEWEST_TOTALS * (axis.step.slots if config.seasonal else 1):
         lacking = cube.pr.attrs.get("missing_months")
         gaps = f" (it lacks all or days of {lacking})" if lacking else ""
         raise InputError(
-            f"the record ({axis.extent}) has {counted(months, 'whole month')} in the baseline "
-            f"{years}{gaps}, and a fit needs {FEWEST_TOTALS} years; pass a longer record or "
-            "baseline, or apply a saved fit with --fit"
+            f"the record ({axis.extent}) has {counted(periods, f'whole {axis.step.name}')} in the "
+            f"baseline {years}{gaps}, and a fit needs {FEWEST_TOTALS} years; pass a longer record "
+            "or baseline, or apply a saved fit with --fit"
         )
     return years.warn_if_short(seasonal=config.seasonal)
 
 
-def _warn_of_short_input(config: Config, months: int) -> None:
+def _warn_of_short_input(config: Config, periods: int) -> None:
     longest = max(variable.window for variable in variables_of(config.index or (), config.scales))
-    if longest > months:
+    if longest > periods:
         warn(
-            f"the input has {counted(months, 'month')}, and a {longest}-month window needs "
-            "them all, so the longer scales are missing; pass the earlier months too",
+            f"the input has {counted(periods, config.step)}, and a {longest}-{config.step} "
+            "window needs them all, so the longer scales are missing; pass the earlier ones too",
             about=(),
         )
 
@@ -170,11 +200,17 @@ def _warn_of_short_input(config: Config, months: int) -> None:
 def _analysed_indices(config: Config) -> list[str] | None:
     if not (config.events or config.areas or config.trends or config.compare or config.discharge):
         return None
-    variables = variables_of(config.index or (), config.scales)
+    variables = variables_of(config.index or (), config.scales, config.step)
     for name in config.analyse or ():
         check_choice("in analyse, the index", name, [variable.name for variable in variables])
     shown = [variable.name for variable in variables if variable.preference is not None]
     return list(dict.fromkeys(config.analyse or shown))
+
+
+def _ended_in(periods: np.ndarray, axis: TimeAxis, step: Step) -> np.ndarray:
+    """The indices' periods, of some of the climate's: for weeks, those whose Sunday is there."""
+    own = axis.step.within(periods, step, axis.calendar)
+    return own if step == axis.step else own[step.stamps(own, axis.calendar) == periods]
 
 
 def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str, Any]:
@@ -188,7 +224,10 @@ def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str,
         )
     if config.recovery and JDI not in _records(config):
         raise InputError("recovery is that of JDI; add jdi to --index, also when making a fit")
-    axis = TimeAxis.of(cube)
+    own = TimeAxis.of(cube)
+    step = step_named(config.step, own.calendar)
+    axis = replace(own, step=step, periods=_ended_in(own.periods, own, step))
+    usable = _ended_in(usable, own, step)
     changes: dict[str, Any] = {"analyse": _analysed_indices(config)}
     if config.at != ["all"] and (config.at or config.uncertainty or config.recovery):
         months = axis.periods[axis.positions(config.at)] if config.at else usable[-1:]
@@ -200,9 +239,16 @@ def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str,
 
 def resolved(config: Config, cube: xr.Dataset, usable: np.ndarray) -> Config:
     """The config with its indices, PET and baseline stated. `usable` are rain's whole months."""
-    config = _with(config, _indices(config, cube) | {"scales": sorted(set(config.scales))})
+    _check_monthly_work(config)
+    scales = sorted(set(config.scales))
+    if "scales" not in config.model_fields_set:
+        scales = _SHORT_SCALES.get(config.step, scales)
+    config = _with(config, _indices(config, cube) | {"scales": scales})
     if config.fit is None:
         config = _with(config, {"baseline": _baseline(config, cube, usable)})
     else:
-        _warn_of_short_input(config, len(usable))
+        axis = TimeAxis.of(cube)
+        _warn_of_short_input(
+            config, len(_ended_in(usable, axis, step_named(config.step, axis.calendar)))
+        )
     return _with(config, _findings(config, cube, usable))

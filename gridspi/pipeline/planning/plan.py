@@ -20,6 +20,7 @@ from ...geography.regions import Region, chosen_region, cut_to, provinces_of
 from ...indices.arrays.cell_matching import on_cells_of
 from ...kernels.jit import DIGEST
 from ...periods.axis import TimeAxis
+from ...periods.short_steps import step_named
 from ...reading.climate import read_climate
 from ...reading.files.containers import closing_inputs
 from ...reading.files.file_states import FileState
@@ -44,7 +45,7 @@ class RunInput(NamedTuple):
     cube: xr.Dataset
     # Those that its variables read, if they come from the user's files.
     fields: dict[str, Field]
-    whole_months: np.ndarray
+    whole_periods: np.ndarray
     states: list[FileState]
     region: Region | None
     # In place of those that the config names.
@@ -58,6 +59,8 @@ class Plan:
     config: Config
     cube: xr.Dataset
     fields: dict[str, Field]
+    # Those for which the time axis has all of the rain.
+    whole_periods: np.ndarray
     region: Region | None
     inside: xr.Variable | None
     saved: xr.Dataset | None
@@ -172,6 +175,7 @@ def reading_options(config: Config, scratch: Path | None) -> ReadOptions:
     """The part of a config that says how to read the input."""
     return ReadOptions(
         **config.model_dump(include=set(READING_KEYS)),
+        step=step_named(config.step).fitted.name,
         scratch=scratch,
         memory=room_for_tables(config.memory),
     )
@@ -226,16 +230,16 @@ def make_plan(config: Config, scratch: Path, opened: ExitStack) -> Plan:
         )
     if saved is not None and config.checks:
         _repeat_doubts_of_fit(saved, cube)
-    run_input = RunInput(cube, fields, fields["pr"].whole_months(), inputs, region)
+    run_input = RunInput(cube, fields, fields["pr"].whole_periods(), inputs, region)
     return plan_of(config, run_input, scratch, opened)
 
 
 def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStack) -> Plan:
     """Like `make_plan`, for a climate that has been opened."""
-    cube, fields, whole_months, inputs, region, provinces = run_input
+    cube, fields, whole_periods, inputs, region, provinces = run_input
     others = _other_sources(config)
     saved = None if config.fit is None else opened.enter_context(open_stored(config.fit))
-    config = resolved(config, cube, whole_months)
+    config = resolved(config, cube, whole_periods)
     cube, inside = prepared_cube(cube[needed_variables(config)], config, region)
     if is_stations(cube):
         cube = cube.load()
@@ -257,6 +261,7 @@ def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStac
         config=config,
         cube=cube,
         fields=fields,
+        whole_periods=whole_periods,
         region=region,
         inside=inside,
         saved=saved,

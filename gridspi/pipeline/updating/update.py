@@ -18,6 +18,7 @@ from ...geography.regions import chosen_region, cut_to
 from ...periods.axis import TimeAxis
 from ...reading.files.containers import closing_inputs
 from ...reading.screening.false_drought import tells_of_false_drought
+from ...reading.stored.lengths import DAILY, DEKAD, MONTHLY, PENTAD, cadence_name
 from ...results.output_folder import Folder, claimed_folder
 from ...results.stored_run import StoredRun, files_of, folder_of, open_run, open_stored
 from ..config.keywords import UpdateOptions
@@ -52,9 +53,11 @@ class _Update:
 
     def read(self, inputs: Sequence[str], config: Config) -> Record:
         """Files, on the result's cells and in its calendar."""
-        is_monthly = "source_step: monthly" in self.run.indices.attrs.get("input_pr", "")
+        how_read = self.run.indices.attrs.get("input_pr", "")
+        cadences = (MONTHLY, DEKAD, PENTAD, DAILY)
+        cadence = next((x for x in cadences if f"source_step: {cadence_name(x)}" in how_read), None)
         options = reading_options(config, self.folder.unpacked)
-        record = read_record(inputs, replace(options, continues_months=is_monthly))
+        record = read_record(inputs, replace(options, continued_cadence=cadence))
         ours, theirs = TimeAxis.of(self.like).calendar, record.axis.calendar
         if ours != theirs:
             raise InputError(
@@ -65,8 +68,9 @@ class _Update:
 
     def _as_record_of_run(self, record: Record) -> Record:
         axis, needed = TimeAxis.of(self.like), needed_variables(self.config)
-        rows = np.flatnonzero(np.isin(record.axis.periods, axis.periods))
-        if len(rows) < len(axis) or not set(needed) <= set(record.cube):
+        periods = record.axis.step.within(record.axis.periods, axis.step, axis.calendar)
+        rows = np.flatnonzero(np.isin(periods, axis.periods))
+        if not np.isin(axis.periods, periods).all() or not set(needed) <= set(record.cube):
             raise InputError("they lack some of its months or variables")
         return record._replace(cube=record.cube[needed].isel(time=slice(rows[0], rows[-1] + 1)))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import InputError, counted, listed, warn
+from ...periods.step import MONTH
 from ...reading.interpretation.providers import PROVIDERS
 from ...reading.interpretation.quantities import QUANTITIES
 from ...reading.screening.false_drought import FAULTY_MONTHS, false_drought
@@ -120,7 +121,12 @@ class Vetting:
         """Warn of the changed months that the whole record puts in doubt, and return them."""
         unjudged, odd = np.setdiff1d(self.merged.changed, doubted), doubted[:0]
         for name, region in self.merged.regional.items():
-            oddities = [] if name == "pet" else odd_months(self.axis.periods, region, name == "pr")
+            is_monthly_weather = name != "pet" and self.axis.step == MONTH
+            oddities = (
+                []
+                if not is_monthly_weather
+                else odd_months(self.axis.periods, region, name == "pr")
+            )
             for oddity in (*oddities, *self._beyond_record(name)):
                 if not np.isin(oddity.months, np.setdiff1d(unjudged, odd)).any():
                     continue

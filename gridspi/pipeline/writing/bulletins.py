@@ -25,7 +25,9 @@ def check_bulletins(config: Config, folder: Folder) -> None:
     """Refuse before the work what would stop a bulletin after it."""
     folder.check_names(_languages_by_name(config))
     masthead_of(config.model_dump())
-    names = [variable.name for variable in variables_of(config.index or (), config.scales)]
+    names = [
+        variable.name for variable in variables_of(config.index or (), config.scales, config.step)
+    ]
     if config.lead_index not in (None, *names):
         raise InputError(
             f"the run has no index {config.lead_index!r} to lead with; choose from "

@@ -33,14 +33,20 @@ def _station_table(variables: dict[str, xr.DataArray], plan: Plan) -> pd.DataFra
 
 
 def _tile_with_masks(job: Job, name: str, window: Window) -> dict[str, xr.DataArray]:
-    like = job.plan.cube.pr.isel(window).drop_vars("filled", errors="ignore")
+    template = job.plan.template[INDICES]
+    cells = (
+        job.plan.cube.pr.isel(window).isel(time=0, drop=True).drop_vars("filled", errors="ignore")
+    )
+    times = {key: x.variable for key, x in template[name].coords.items() if x.dims == ("time",)}
+    coords = {key: x.variable for key, x in cells.coords.items()} | times
     variable = index_named(name)
     assert variable is not None
-    arrays = {name: xr.DataArray(job.tiles.read((INDICES, name), window), like.coords, like.dims)}
-    for mask in mask_names(variable.plain_name):
-        if (INDICES, mask) in job.tiles.specs:
-            numbers = job.tiles.read((INDICES, mask), window, np.zeros((), np.int16))
-            arrays[mask] = xr.DataArray(numbers, dims=like.dims[1:])
+    arrays = {
+        name: xr.DataArray(job.tiles.read((INDICES, name), window), coords, template[name].dims)
+    }
+    for mask in set(mask_names(variable.plain_name)) & template.keys():
+        numbers = job.tiles.read((INDICES, mask), window, np.zeros((), template[mask].dtype))
+        arrays[mask] = xr.DataArray(numbers, dims=template[mask].dims)
     return arrays
 
 
@@ -51,7 +57,7 @@ def _write_catalogue(job: Job, path: Path) -> None:
         for window in map(job.tiles.window, range(len(job.tiles))):
             source = event_source(name, _tile_with_masks(job, name, window), config)
             for options in event_options(config):
-                table = source.table(checked_rule(**options), period_columns)
+                table = source.table(checked_rule(**options, step=source.axis.step), period_columns)
                 table.insert(0, "kind", options["kind"])
                 table.insert(0, "index", name)
                 write_csv(table, path, append=started)
@@ -75,7 +81,8 @@ def _write_station_tables(plan: Plan, run: StoredRun, folder: Folder) -> None:
     for key, file in run.files.items():
         variables = {str(name): array for name, array in file.items()}
         if key == INDICES:
-            inputs = {str(name): array for name, array in plan.cube.items()}
+            is_alike = plan.cube.sizes["time"] == file.sizes["time"]
+            inputs = {str(name): array for name, array in plan.cube.items() if is_alike}
             variables = inputs | {name: x for name, x in variables.items() if "time" in x.dims}
         if key not in (FIT, CLIMATE):
             write_csv(_station_table(variables, plan), folder.drafted(f"{key}.csv"))

@@ -52,7 +52,7 @@ def _maps(plan: Plan, atlas: Atlas) -> Iterator[Picture]:
             name = str(array.name)
             if array.attrs.get("statistic") in _DRAWN:
                 # A finding with a time axis is drawn in its own last month.
-                season = when if atlas.axis.step.name in array.dims else None
+                season = when if atlas.axis.step.fitted.name in array.dims else None
                 yield name, partial(_map, atlas, name, season)
 
 

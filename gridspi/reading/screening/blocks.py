@@ -7,6 +7,8 @@ import numpy as np
 from ...errors import warn
 from ...geography.climate_zones import Usual, usual_at
 from ...periods.axis import TimeAxis
+from ...periods.regrouping import regrouped
+from ...periods.step import MONTH
 from ..interpretation.meaning import Meaning
 from ..interpretation.quantities import QUANTITIES
 from ..interpretation.units import WaterUnit
@@ -56,12 +58,16 @@ class BlockCheck:
             )
 
     def __call__(self, block: np.ndarray) -> None:
-        """Warn of what is odd in a (months, cells) block in mm or °C."""
+        """Warn of what is odd in a (periods, cells) block in mm or °C."""
         for doubt in self.doubts:
             warn(doubt)
         if not block.size:
             return
         values = np.ascontiguousarray(block[:, :: -(-block.shape[1] // _MOST_CELLS)])
+        if self.axis.step != MONTH:
+            months, axis = regrouped(values, self.axis, MONTH, summed=self.role != "tas")
+            replace(self, axis=axis, doubts=())(months)
+            return
         if self.usual is not None and QUANTITIES[self.role].is_water:
             self._check_level(values, self.usual)
         if self.role == "pr":

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...periods.axis import TimeAxis
+from ...periods.regrouping import regrouped
 from ...periods.step import MONTH
 from .impossible_values import look_like_fills
 from .place import rounded
@@ -32,11 +34,9 @@ class RegionalMonths(NamedTuple):
     highest: np.ndarray
 
     @classmethod
-    def of(cls, values: np.ndarray, most_cells: int | None = None) -> "RegionalMonths":
-        """Of (months, *cells) values, or of so many of their cells, evenly spread."""
+    def of(cls, values: np.ndarray) -> "RegionalMonths":
+        """Of (months, *cells) values."""
         values = values.reshape(len(values), -1)
-        if most_cells is not None:
-            values = np.ascontiguousarray(values[:, :: -(-values.shape[1] // most_cells)])
         return cls(
             (values == values).sum(axis=1),
             (values == 0).sum(axis=1),
@@ -44,6 +44,16 @@ class RegionalMonths(NamedTuple):
             np.fmin.reduce(values, axis=1).astype(float),
             np.fmax.reduce(values, axis=1).astype(float),
         )
+
+    @classmethod
+    def of_rain(
+        cls, rain: np.ndarray, axis: TimeAxis, most_cells: int | None = None
+    ) -> "RegionalMonths":
+        """Of the months of rain at any step, or of so many of its cells, evenly spread."""
+        sample = rain.reshape(len(rain), -1)
+        if most_cells is not None:
+            sample = sample[:, :: -(-sample.shape[1] // most_cells)]
+        return cls.of(np.ascontiguousarray(regrouped(sample, axis, MONTH, summed=True)[0]))
 
     def joined(self, other: "RegionalMonths") -> "RegionalMonths":
         """The summary of both sets of cells."""

@@ -75,7 +75,7 @@ def _from_bounds(part: StoredVariable) -> float | None:
     return 1.0 if 0.74 < length < 1 else _fraction_of_day(length, part)
 
 
-def cadence_of(parts: Sequence[StoredVariable], lone_step_is_month: bool = False) -> float:
+def cadence_of(parts: Sequence[StoredVariable], of_lone_step: float | None = None) -> float:
     """The length of a step in days, or MONTHLY."""
     first = parts[0]
     for part in parts:
@@ -98,10 +98,10 @@ def cadence_of(parts: Sequence[StoredVariable], lone_step_is_month: bool = False
         raise InputError(
             f"{first} is annual, and a year cannot be cut into months; pass monthly values"
         )
-    if step is None and not (lone_step_is_month or re.search(SAYS_MONTHLY, first.marks)):
+    if step is None and not (of_lone_step or re.search(SAYS_MONTHLY, first.marks)):
         month = MONTH.label(calendars.months_of(pooled, first.stamps.calendar)[0])
         raise InputError(
             f"{first} has one time step ({month}) and no time bounds, so it could be a "
             "day, a month or a year; pass it with the other files of its monthly or daily record"
         )
-    return step or MONTHLY
+    return step or of_lone_step or MONTHLY

@@ -1,4 +1,4 @@
-"""A variable as a lazy monthly array. Reading a piece of it converts and reduces just that."""
+"""A variable as a lazy array of periods. Reading a piece of it converts and reduces just that."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, warn
-from ...periods import calendars
-from ...periods.step import MONTH
+from ...periods.step import MONTH, Step
 from ..files.lazy_arrays import LazyArray
 from ..interpretation.meaning import Meaning
 from ..interpretation.quantities import OTHER
@@ -20,7 +19,7 @@ from ..stored.lengths import DAILY, MINUTE
 from ..stored.variable import Cells, StoredVariable
 from .timetable import Timetable
 
-# A month's total below this many mm is what rounding leaves of zero.
+# A period's total below this many mm is what rounding leaves of zero.
 _NOISE = 1e-4
 BATCH_VALUES = 2**21
 
@@ -53,6 +52,7 @@ class Field:
     # Whether it was small enough to be read and checked whole, so that its cube is in memory.
     is_screened: bool = False
     doubtful_months: np.ndarray = field(default_factory=lambda: np.array([], np.int64))
+    step: Step = MONTH
 
     @property
     def all_cells(self) -> Cells:
@@ -69,12 +69,12 @@ class Field:
         """The largest (steps, *cells) that its files store together."""
         return tuple(np.max([part.storage for part in self.parts], axis=0).tolist())
 
-    def whole_months(self) -> np.ndarray:
-        """The months whose steps cover enough of their days."""
-        months, places = np.unique(self.steps.kept["month"], return_inverse=True)
+    def whole_periods(self) -> np.ndarray:
+        """The periods whose steps cover enough of their days."""
+        periods, places = np.unique(self.steps.kept["period"], return_inverse=True)
         covered = np.bincount(places, self.steps.kept["days"])
-        lacking = calendars.month_lengths(months, self.calendar) - covered
-        return months[lacking <= self.allow_missing_days + MINUTE]
+        lacking = self.step.lengths(periods, self.calendar) - covered
+        return periods[lacking <= self.allow_missing_days + MINUTE]
 
     def _before(self, steps: np.ndarray, cells: Cells) -> np.ndarray:
         """The stored values one step earlier, which may lie in another part; NaN after a gap."""
@@ -152,65 +152,82 @@ class Field:
                 if step["preliminary"] == steps[row]["preliminary"] and apart.any():
                     raise InputError(
                         f"{ours} and {theirs} have conflicting duplicates: different values for "
-                        f"the same time in {MONTH.label(step['month'], self.calendar)}; "
+                        f"the same time in {self.step.label(step['period'], self.calendar)}; "
                         "pass only the right one"
                     )
                 values[row] = np.where(np.isnan(values[row]), other, values[row])
         return values
 
-    def _reduced(self, steps: np.ndarray, months: np.ndarray, cells: Cells) -> np.ndarray:
-        """Steps summed or averaged to months. Allowed gaps count as the rest of their month."""
-        result = np.full((len(months), *map(len, cells)), np.nan, self.dtype)
-        lengths = calendars.month_lengths(months, self.calendar)
+    def _reduced(self, steps: np.ndarray, periods: np.ndarray, cells: Cells) -> np.ndarray:
+        """Steps summed or averaged to periods. Allowed gaps count as the rest of their period."""
+        result = np.full((len(periods), *map(len, cells)), np.nan, self.dtype)
+        lengths = self.step.lengths(periods, self.calendar)
         is_water, last_slots = isinstance(self.meanings[0].unit, WaterUnit), {}
-        for step in steps[np.diff(steps["month"], append=-1) != 0]:
-            last_slots[step["month"]] = step["slot"]
+        for step in steps[np.diff(steps["period"], append=-1) != 0]:
+            last_slots[step["period"]] = step["slot"]
         total, covered = np.zeros((2, *result.shape[1:]))
         for run in self._runs(steps, cells):
             values = self.merged(run, cells)
-            starts = np.flatnonzero((np.diff(run["month"]) != 0) | (np.diff(run["days"]) != 0)) + 1
+            starts = np.flatnonzero((np.diff(run["period"]) != 0) | (np.diff(run["days"]) != 0)) + 1
             for own, piece in zip(np.split(run, starts), np.split(values, starts), strict=True):
-                month, days = own["month"][0], own["days"][0]
+                period, days = own["period"][0], own["days"][0]
                 sums, counts = _sums_and_counts(piece)
                 total += sums * (1.0 if is_water else days)
                 covered += counts * days
-                if own["slot"][-1] == last_slots[month]:
-                    row = np.searchsorted(months, month)
+                if own["slot"][-1] == last_slots[period]:
+                    row = np.searchsorted(periods, period)
                     whole = covered >= lengths[row] - self.allow_missing_days - MINUTE
                     share = np.round(covered / (lengths[row] if is_water else 1.0), 9)
                     result[row] = total / np.where(whole, share, np.nan)
                     total, covered = np.zeros((2, *result.shape[1:]))
         return result
 
-    def read(self, months: np.ndarray, cells: Cells) -> np.ndarray:
-        """The (months, *cells) values in mm or °C. `months` rise, without repeats."""
-        steps = self.steps.kept[np.isin(self.steps.kept["month"], months)]
-        if np.array_equal(steps["days"], calendars.month_lengths(steps["month"], self.calendar)):
-            result = np.empty((len(months), *map(len, cells)), self.dtype)
-            result[~np.isin(months, steps["month"])] = np.nan
+    def read(self, periods: np.ndarray, cells: Cells) -> np.ndarray:
+        """The (periods, *cells) values in mm or °C. `periods` rise, without repeats."""
+        steps = self.steps.kept[np.isin(self.steps.kept["period"], periods)]
+        if np.array_equal(steps["days"], self.step.lengths(steps["period"], self.calendar)):
+            result = np.empty((len(periods), *map(len, cells)), self.dtype)
+            result[~np.isin(periods, steps["period"])] = np.nan
             for run in self._runs(steps, cells):
-                result[np.searchsorted(months, run["month"])] = self.merged(run, cells)
+                result[np.searchsorted(periods, run["period"])] = self.merged(run, cells)
         else:
-            result = self._reduced(steps, months, cells)
+            result = self._reduced(steps, periods, cells)
         if self.role == "pr":
             result *= result >= _NOISE
         return result
 
 
 class LazyTotals(LazyArray):
-    """The mean of one or more fields on a run of months, as xarray indexes it lazily."""
+    """A field on a run of periods, as xarray indexes it lazily."""
 
-    def __init__(self, fields: Sequence[Field], months: np.ndarray) -> None:
-        self.fields, self.months = fields, months
-        self.shape = (len(months), *fields[0].parts[0].space.sizes.values())
-        self.dtype = fields[0].dtype
+    def __init__(self, field: Field, periods: np.ndarray) -> None:
+        self.field, self.periods = field, periods
+        self.shape, self.dtype = (len(periods), *field.parts[0].space.sizes.values()), field.dtype
+
+    def whole_periods(self) -> np.ndarray:
+        """Those for which the time axis has enough days."""
+        return self.field.whole_periods()
+
+    def read_periods(self, periods: np.ndarray, cells: Cells) -> np.ndarray:
+        """As `Field.read`."""
+        return self.field.read(periods, cells)
 
     def read(self, indices: list[np.ndarray]) -> np.ndarray:
         rows, *cells = indices
-        months, places = np.unique(self.months[rows], return_inverse=True)
-        values = self.fields[0].read(months, cells)
-        for other in self.fields[1:]:
-            values += other.read(months, cells)
-        if len(self.fields) > 1:
-            values /= len(self.fields)
+        periods, places = np.unique(self.periods[rows], return_inverse=True)
+        values = self.read_periods(periods, cells)
         return values if np.array_equal(places, range(len(rows))) else values[places]
+
+
+class LazyMean(LazyArray):
+    """Of two variables."""
+
+    def __init__(self, first: LazyArray, second: LazyArray) -> None:
+        self.first, self.second = first, second
+        self.shape, self.dtype = first.shape, first.dtype
+
+    def read(self, indices: list[np.ndarray]) -> np.ndarray:
+        values = self.first.read(indices)
+        values += self.second.read(indices)
+        values /= 2
+        return values

@@ -18,8 +18,9 @@ STEP = np.dtype(
         ("part", np.int32),
         ("index", np.int64),  # along the part's time axis
         ("slot", np.int64),  # equal for steps that cover the same time
-        ("month", np.int64),
-        ("days", np.float64),  # how much of the month it covers
+        ("period", np.int64),  # its month, until the field is put at another step
+        ("start", np.float64),  # the day, or fraction of one, on which it starts
+        ("days", np.float64),  # how much of the period it covers
         ("gain", np.float64),  # to mm or °C
         ("preliminary", np.bool_),
     ]
@@ -46,6 +47,7 @@ class _Spans(NamedTuple):
     position: np.ndarray
     slot: np.ndarray
     month: np.ndarray
+    start: np.ndarray
     days: np.ndarray
     step_days: np.ndarray
 
@@ -81,7 +83,7 @@ def _even_spans(part: StoredVariable, meaning: Meaning, cadence: float, calendar
     index, months = np.arange(len(middles)), calendars.months_of(middles, calendar)
     if cadence == MONTHLY:
         days = _covered(part, calendars.month_lengths(months, calendar))
-        return _Spans(index, months, months, days, days)
+        return _Spans(index, months, months, calendars.month_starts(months, calendar), days, days)
     days = np.full(len(middles), DAILY if meaning.since == "midnight" else cadence)
     is_used = np.ones(len(middles), bool)
     if meaning.since == "midnight":
@@ -93,7 +95,8 @@ def _even_spans(part: StoredVariable, meaning: Meaning, cadence: float, calendar
             )
     elif cadence == DAILY:
         is_used = _covered(part, days) == days
-    spans = _Spans(index, np.floor(middles / days), months, days, days)
+    slots = np.floor(middles / days)
+    spans = _Spans(index, slots, months, slots * days, days, days)
     return _Spans(*(column[is_used] for column in spans))
 
 
@@ -145,7 +148,7 @@ def _uneven_spans(part: StoredVariable, edges: np.ndarray, calendar: str) -> _Sp
     index = np.tile(np.arange(len(periods)), 2)
     firsts, days = np.concatenate([starts, cuts]), np.concatenate([cuts - starts, ends - cuts])
     spans = _Spans(
-        index, firsts, calendars.months_of(firsts, calendar), days, (ends - starts)[index]
+        index, firsts, calendars.months_of(firsts, calendar), firsts, days, (ends - starts)[index]
     )
     return _Spans(*(column[days > 0] for column in spans))
 
@@ -153,7 +156,7 @@ def _uneven_spans(part: StoredVariable, edges: np.ndarray, calendar: str) -> _Sp
 def _rows_of(part: StoredVariable, meaning: Meaning, spans: _Spans, calendar: str) -> np.ndarray:
     steps = np.zeros(len(spans.position), STEP)
     steps["index"], steps["slot"] = spans.position, spans.slot
-    steps["month"], steps["days"] = spans.month, spans.days
+    steps["period"], steps["start"], steps["days"] = spans.month, spans.start, spans.days
     steps["preliminary"] = part.preliminary[spans.position]
     if isinstance(meaning.unit, TemperatureUnit):
         steps["gain"] = meaning.unit.gain
@@ -170,7 +173,9 @@ def _is_spill(steps: np.ndarray, parts: Sequence[StoredVariable], meaning: Meani
     So does the one hour that CDO makes a month of, after the stamps were moved back.
     """
     is_first = steps["slot"] == steps["slot"][0]
-    is_alone = np.array_equal(is_first, steps["month"] == steps["month"][0]) and not is_first.all()
+    is_alone = (
+        np.array_equal(is_first, steps["period"] == steps["period"][0]) and not is_first.all()
+    )
     is_one_hour = parts[0].stamps.sampling is not None and steps["days"][0] < HOURLY + MINUTE
     return is_first & (is_alone and bool(meaning.stamped_at_end or meaning.since or is_one_hour))
 
