@@ -65,19 +65,20 @@ def event_maps(
     kind, axis = options["kind"], source.axis
     rule = checked_rule(**options, step=axis.step)
     periods = f"{axis.step.name}s"
+    noun = "flash droughts" if kind == "flash" else f"{kind} events"
     described = {
-        "count": (f"number of {kind} events", "1"),
-        "onset_interval": (f"mean time between the onsets of {kind} events", periods),
+        "count": (f"number of {noun}", "1"),
+        "onset_interval": (f"mean time between the onsets of {noun}", periods),
     }
     for measure in kernel.MEASURES:
         units = periods if measure == "duration" else "1"
         for suffix, word in (("min", "least"), ("mean", "mean"), ("max", "greatest")):
-            described[f"{measure}_{suffix}"] = (f"{word} {measure} of {kind} events", units)
+            described[f"{measure}_{suffix}"] = (f"{word} {measure} of {noun}", units)
     of_events = len(described)
     for name, key in zip(classes.names, classes.keys, strict=True):
         described[f"frequency_{key}"] = (f"share of {periods} in the class '{name}'", "1")
     for period in years:
-        described[f"severity_{period:g}y"] = (f"{period:g}-year severity of {kind} events", "1")
+        described[f"severity_{period:g}y"] = (f"{period:g}-year severity of {noun}", "1")
 
     def on_block(block: Classed) -> list[np.ndarray]:
         levels = severity_levels(block.events(rule), years) if years else ()

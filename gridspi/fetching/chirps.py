@@ -128,11 +128,8 @@ def fetch_chirps(order: Order, step: Step) -> list[Path]:
     if box[1] >= box[3]:
         raise InputError(f"{_TITLE} covers only 60°S to 60°N; fetch era5 or era5-land")
     source = "chirps-v3" if step == MONTH else f"chirps-v3-{step.name}s"
-    files, centres, last = (
-        YearFiles(order.out, source, box, step),
-        _centres(box),
-        last_whole_period(step),
-    )
+    files, centres = YearFiles(order.out, source, box, step), _centres(box)
+    last = last_whole_period(step)
     periods = order.periods(_TITLE, _FIRST_YEAR, last, step)
     lacking = files.lacking("precip", periods)
     with ThreadPoolExecutor(_THREADS) as pool:

@@ -200,9 +200,15 @@ class Language:
         low, high = self._shown_day(start, calendar), self._shown_day(stop - 1, calendar)
         if (low["month"], low["year"]) != (high["month"], high["year"]):
             return self.say("range", low=self.say("date", **low), high=self.say("date", **high))
-        return self.say(
-            "date", **high | {"day": "–".join(dict.fromkeys([low["day"], high["day"]]))}
-        )
+        days = "–".join(dict.fromkeys([low["day"], high["day"]]))
+        return self.say("date", **high | {"day": days})
+
+    def limit(self, period: int, calendar: str, *, is_end: bool) -> str:
+        """Where a run of periods starts or ends: a month, or at a shorter step a day."""
+        if self.step == MONTH:
+            return self.month(period, calendar)
+        start, stop = self.step.starts(np.array([period, period + 1]), calendar).tolist()
+        return self.say("date", **self._shown_day(stop - 1 if is_end else start, calendar))
 
     def season(self, month: int, calendar: str) -> str:
         """A month without its year, or a shorter period's day."""
@@ -212,8 +218,8 @@ class Language:
         return "–".join(name for name, _ in self._shown_months(month, calendar))
 
     def year(self, month: int, calendar: str) -> str:
-        """The year that a month starts in."""
-        return self._shown_day(self.step.starts(np.array([month]), calendar)[0], calendar)["year"]
+        """The year that a month starts in, or that a week ends in."""
+        return self._shown_day(self.step.stamps(np.array([month]), calendar)[0], calendar)["year"]
 
     def month(self, month: int, calendar: str) -> str:
         """'September 2005', 'Aban 1383', or the Solar Hijri months that a Gregorian one spans."""

@@ -93,6 +93,12 @@ def temperature(month, lat, lon):
     return 19 + np.cos(2 * np.pi * month.month / 12) + 2 * _noise(month, lat, lon, 1)
 
 
+def share_of_month(days):
+    """Rain falls more on some days than others, so that a day's shift shows."""
+    weights = 1.0 + np.arange(days[0].days_in_month) % 4
+    return weights[days.day - 1] / weights.sum()
+
+
 def refusal(status, title, **fields):
     return Reply(status, {"type": title, "title": title, "status": status, **fields})
 
@@ -104,7 +110,7 @@ class Cds(Service):
         super().__init__()
         self.last, self.listed = pd.Period(last, "M"), None
         self.limit, self.is_licensed, self.polls_to_finish = 10**6, True, 2
-        self.jobs = []
+        self.jobs, self.last_day = [], 12
 
     def route(self, call, headers, body):
         path = call.partition(" ")[2]
@@ -113,7 +119,9 @@ class Cds(Service):
         if path == "/api/catalogue/v1/messages":
             return Reply(body={"messages": []})
         if path.startswith("/api/catalogue/v1/collections/"):
-            interval = ["1950-01-01T00:00:00Z", f"{self.listed or self.last}-01T00:00:00Z"]
+            day = self.last_day if "daily" in path else 1
+            end = f"{self.listed or self.last}-{day:02d}T00:00:00Z"
+            interval = ["1950-01-01T00:00:00Z", end]
             return Reply(body={"extent": {"temporal": {"interval": [interval]}}})
         if (key := headers.get("PRIVATE-TOKEN")) != KEY:
             return refusal(401, "Authentication failed", detail=f"{key} is no valid token")
@@ -141,7 +149,8 @@ class Cds(Service):
         if months.max() > self.last:
             detail = "None of the data you have requested is available yet"
             return refusal(400, "invalid request", detail=detail)
-        file = self._file(dataset, request, months)
+        is_daily = "daily" in dataset
+        file = self._days(request, months) if is_daily else self._file(dataset, request, months)
         self.jobs.append({"request": request, "months": months, "file": file, "polls": 0})
         link = f"{self.url}/api/retrieve/v1/jobs/{len(self.jobs) - 1}"
         return Reply(201, {"status": "accepted", "links": [{"rel": "monitor", "href": link}]})
@@ -157,6 +166,28 @@ class Cds(Service):
         status = "successful" if job["polls"] > self.polls_to_finish else status
         links = [{"rel": "self", "href": f"{self.url}/api/retrieve/v1/jobs/{number}"}]
         return Reply(body={"status": status, "links": links, "metadata": {"log": []}})
+
+    def _days(self, request, months):
+        """A statistic of one variable in one year, which does not say which statistic it is."""
+        assert len(set(months.year)) == len(request["variable"]) == 1
+        assert request["frequency"] == "1_hourly"
+        north, west, south, east = request["area"]
+        lat, lon = np.arange(north, south - 0.1, -0.25), np.arange(west, east + 0.1, 0.25)
+        statistic, dates, maps = request["daily_statistic"], [], []
+        for month in months:
+            last = self.last_day if month == self.last else month.days_in_month
+            days = pd.date_range(str(month), periods=last)
+            days = days[days.strftime("%d").isin(request["day"])]
+            dates += list(days)
+            if statistic == "daily_sum":
+                maps += [x * rain(month, lat, lon) / 1000 for x in share_of_month(days)]
+            else:
+                kelvin = 273.15 + (5 if statistic == "daily_maximum" else -5)
+                maps += [temperature(month, lat, lon) + kelvin] * len(days)
+        name, units = ("tp", "m") if statistic == "daily_sum" else ("t2m", "K")
+        coords = {"valid_time": dates, "latitude": lat, "longitude": lon}
+        values = (list(coords), np.array(maps, "f4"), {"units": units})
+        return _netcdf(xr.Dataset({name: values}, coords | {"number": 0}))
 
     def _file(self, dataset, request, months):
         """NetCDF. Rain and temperature of ERA5 come apart in a ZIP, as their steps differ."""
@@ -215,20 +246,33 @@ def _global_image(month, box, factor):
 
 
 class Chirps(Service):
-    """Months up to `last` are final, and the next is preliminary, and 10% drier."""
+    """Months up to `last` are final, and so many `pentads` of the next are 10% drier."""
 
     def __init__(self, last, box):
         super().__init__()
-        self.last, self.box = last, box
+        self.last, self.box, self.pentads = last, box, 6
 
     def route(self, call, headers, body):
-        name = r"chirps-v3\.0\.(\d{4})\.(\d\d)"
-        final = re.search(rf" /monthly/global/cogs/{name}\.cog$", call)
-        match = final or re.search(rf" /prelim/monthly/global/tifs/{name}\.tif$", call)
-        month = match and pd.Period(f"{match[1]}-{match[2]}", "M")
-        if not match or month > (self.last if final else self.last + 1):
+        name = r"chirps-v3\.0\.(?P<year>\d{4})\.(?P<month>\d\d)"
+        paths = (
+            (rf" /monthly/global/cogs/{name}()\.cog$", 1),
+            (rf" /prelim/monthly/global/tifs/{name}()\.tif$", 1),
+            (rf" /dekads/global/tifs/{name}\.([1-3])\.tif$", 3),
+            (rf" /pentads/global/cogs/{name}\.([1-6])\.cog$", 6),
+            (rf" /prelim/pentads/global/tifs/{name}\.([1-6])\.tif$", 6),
+        )
+        matches = ((re.search(path, call), parts) for path, parts in paths)
+        match, parts = next(((x, parts) for x, parts in matches if x), (None, 0))
+        if match is None:
             return Reply(404)
-        image = _global_image(month, self.box, 1.0 if final else 0.9)
+        month, part = pd.Period(f"{match['year']}-{match['month']}", "M"), int(match[3] or 1)
+        final = "/prelim/" not in call
+        if (month, part) > ((self.last, parts) if final else (self.last + 1, self.pentads)):
+            return Reply(404)
+        days = pd.date_range(str(month), periods=month.days_in_month)
+        in_part = np.minimum((days.day - 1) // (30 // parts), parts - 1) == part - 1
+        share = share_of_month(days[in_part]).sum()
+        image = _global_image(month, self.box, share * (1.0 if final else 0.9))
         if not (span := re.fullmatch(r"bytes=(\d+)-(\d+)", headers.get("Range", ""))):
             return Reply(body=image, headers=[("Accept-Ranges", "bytes")])
         first, last = int(span[1]), min(int(span[2]), len(image) - 1)

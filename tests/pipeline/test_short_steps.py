@@ -28,7 +28,7 @@ def daily(tmp_path_factory):
 
 @pytest.mark.parametrize("step", SCALES)
 def test_a_run_equals_the_functions_and_an_update_equals_the_run(cli, daily, step):
-    findings = ("--country", "Iran", "--events", "dry,flash", "--areas", "--trends")
+    findings = ("--bbox", "49,34,52,37", "--events", "dry,flash", "--areas", "--trends")
     options = (*settings(step), *findings, "--bulletin", "en")
     cli("run", daily, "--out", "full", *options)
     scale, years = int(settings(step)[3]), (1990, 2019)

@@ -128,15 +128,19 @@ def places_table(words: Phrases, position: int) -> Table | None:
 
 def droughts_table(words: Phrases) -> Table | None:
     """The worst droughts on record."""
-    language, lead = words.language, words.lead
-    length = language.digits if words.axis.step == MONTH else language.span
+    language, lead, axis = words.language, words.lead, words.axis
+    length = language.digits if axis.step == MONTH else language.span
     rows: dict[int | str, dict[str, Cell]] = {}
     for drought in lead.worst_droughts().to_dict("records") if lead.is_long else ():
         is_ongoing = drought["end"] == len(lead.wetness) - 1
         widest = np.nan if words.places.kind == "station" else drought["widest"]
+        start, end = (
+            language.limit(axis.first + int(drought[key]), axis.calendar, is_end=key == "end")
+            for key in ("start", "end")
+        )
         rows[int(drought["start"])] = {
-            "start": Cell(words.month(drought["start"])),
-            "end": Cell(words.say("ongoing") if is_ongoing else words.month(drought["end"])),
+            "start": Cell(start),
+            "end": Cell(words.say("ongoing") if is_ongoing else end),
             "duration": Cell(length(drought["duration"])),
             "severity": Cell(language.number(drought["severity"], ".1f")),
             "widest": Cell(words.percent(widest)),

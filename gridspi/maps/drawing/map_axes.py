@@ -104,14 +104,19 @@ def _patterns(layer: Layer) -> list[tuple[xr.DataArray, str]]:
     return [(mask, pattern) for mask, pattern in marks if mask is not None]
 
 
-def _draw_hatching(ax: Axes, canvas: Canvas, hatched: xr.DataArray, pattern: str) -> Any:
+def _draw_hatching(ax: Axes, canvas: Canvas, hatched: xr.DataArray, pattern: str) -> list[Any]:
     footprint, mask = _thinned(hatched, _MOST_HATCHED_CELLS)
     rows, columns, cells = footprint.cells_near(shapely.box(*canvas.bounds))
     rings = shapely.get_coordinates(cells[mask[rows, columns]]).reshape(-1, 5, 2)
     # As one path, since the pattern is made anew for each.
     outline = Path.make_compound_path_from_polys(rings[:, :4])
-    style: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 0, "zorder": 3}
-    return ax.add_artist(PathPatch(outline, hatch=pattern, hatch_linewidth=0.4, **style))
+    style: dict[str, Any] = {"facecolor": "none", "hatch": pattern, "linewidth": 0, "zorder": 3}
+    # Ink alone is lost on the darkest classes, which would then look certain.
+    strokes = (((1, 1, 1, 0.5), 1.2), (INK, 0.4))
+    return [
+        ax.add_artist(PathPatch(outline, edgecolor=colour, hatch_linewidth=width, **style))
+        for colour, width in strokes
+    ]
 
 
 def _draw_stations(ax: Axes, canvas: Canvas, layer: Layer, colours: dict[str, Any]) -> None:
@@ -134,7 +139,8 @@ def _draw_view(ax: Axes, canvas: Canvas, layer: Layer, language: Language, inche
     _draw_ground(ax, canvas, language, inches)
     if canvas.footprint.is_grid:
         artists = _draw_grid(ax, canvas, layer.codes, colours)
-        artists += [_draw_hatching(ax, canvas, *marked) for marked in _patterns(layer)]
+        for marked in _patterns(layer):
+            artists += _draw_hatching(ax, canvas, *marked)
         if canvas.region is not None:
             for artist in artists:
                 artist.set_clip_path(_path_of(canvas.outline), ax.transData)
