@@ -8,19 +8,25 @@ import xarray as xr
 
 import gridspi
 
-from . import peers
+from . import cubes, peers
 
 Work = Callable[[xr.Dataset], Any]
 
 
+def _months(*shape: int) -> xr.Dataset:
+    data = cubes.climate(*shape)
+    return data.assign(pet=gridspi.thornthwaite(data.tas), spi=gridspi.spi(data.pr, 12))
+
+
 class Comparison(NamedTuple):
-    """Both sides take a cube of pr, tas, pet and spi, of this (months, rows, columns)."""
+    """Both sides take one `cube`, of this (periods, rows, columns)."""
 
     work: str
     peer: str
     ours: Work
     theirs: Work
     shape: tuple[int, int, int] = (900, 40, 80)
+    cube: Callable[..., xr.Dataset] = _months
 
 
 def _spi(data: xr.Dataset, scales: tuple[int, ...] = (1, 3, 12), **options: Any) -> Any:
@@ -43,6 +49,23 @@ COMPARISONS = [
         "xclim, closed form",
         _spi,
         lambda data: [peers.xclim_spi(data.pr, s) for s in (1, 3, 12)],
+    ),
+    Comparison(
+        # In years of 366 days the two have the same slots, and the peer need not convert.
+        "Daily SPI at 30, 366-day years",
+        "climate-indices",
+        partial(_spi, scales=(30,), step="day"),
+        lambda data: [peers.climate_indices_daily_spi(data.pr.values, 30)],
+        (40 * 366, 20, 40),
+        partial(cubes.daily_rain, calendar="all_leap"),
+    ),
+    Comparison(
+        "Daily SPI at 30, Gregorian",
+        "climate-indices",
+        partial(_spi, scales=(30,), step="day"),
+        lambda data: [peers.climate_indices_labelled_spi(data.pr, 30)],
+        (40 * 365 + 10, 20, 40),
+        partial(cubes.daily_rain, calendar="standard"),
     ),
     Comparison(
         # At a scale of 1 the peer's time goes on exact tests of the fits that zeros have spoilt.

@@ -31,6 +31,16 @@ def climate(months: int, rows: int, columns: int) -> xr.Dataset:
     )
 
 
+def daily_rain(days: int, rows: int, columns: int, calendar: str) -> xr.Dataset:
+    """A float32 cube in memory, with three days in four dry."""
+    amounts = 5 * np.random.default_rng(0).standard_exponential((days, rows, columns), np.float32)
+    time = xr.date_range(str(FIRST_YEAR), periods=days, calendar=calendar)
+    return xr.Dataset(
+        {"pr": (("time", "lat", "lon"), np.maximum(amounts - 7, 0), {"units": "mm/day"})},
+        {"time": time, "lat": np.linspace(50, 20, rows), "lon": 0.25 * np.arange(columns)},
+    )
+
+
 def write_global_era5(path: Path, months: int, rows: int, columns: int) -> None:
     """A global file in ERA5's units, compressed with a month to a chunk."""
     rng, lat = np.random.default_rng(0), np.linspace(90, -90, rows)

@@ -29,6 +29,20 @@ def climate_indices_spi(pr: np.ndarray, scale: int, distribution: str = "gamma")
     return indices.spi(pr, scale, family, *_years(pr), _MONTHLY, spatial_time_major=True)
 
 
+def climate_indices_daily_spi(pr: np.ndarray, scale: int) -> Any:
+    """On a whole block whose years all have 366 days."""
+    years = (FIRST_YEAR, FIRST_YEAR, FIRST_YEAR + len(pr) // 366 - 1)
+    gamma, daily = indices.Distribution.gamma, compute.Periodicity.daily
+    return indices.spi(pr, scale, gamma, *years, daily, spatial_time_major=True)
+
+
+def climate_indices_labelled_spi(pr: xr.DataArray, scale: int) -> Any:
+    """By its xarray call, which makes up a 29 February for each common year."""
+    import climate_indices
+
+    return climate_indices.spi(pr, scale, indices.Distribution.gamma).transpose(*pr.dims).values
+
+
 def climate_indices_spei(pr: np.ndarray, pet: np.ndarray, scale: int) -> Any:
     """Log-logistic, on the whole block."""
     family = indices.Distribution.loglogistic

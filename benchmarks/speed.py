@@ -11,9 +11,7 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_name
 from numba.core import config
 
-import gridspi
-
-from . import cubes, whole_run
+from . import whole_run
 from .comparisons import COMPARISONS, Comparison
 from .differences import difference
 
@@ -35,8 +33,7 @@ def cpu_times(*works: Callable[[], Any]) -> tuple[list[float], list[Any]]:
 
 def measure(comparison: Comparison) -> str:
     """One row of the table."""
-    data = cubes.climate(*comparison.shape)
-    data = data.assign(pet=gridspi.thornthwaite(data.tas), spi=gridspi.spi(data.pr, 12))
+    data = comparison.cube(*comparison.shape)
     for warm_up in (comparison.ours, comparison.theirs):
         warm_up(data.isel(lat=slice(2), lon=slice(2)).copy(deep=True))
     copy = np.empty_like(data.pr.values)

@@ -5,6 +5,7 @@ calendar; Solar Hijri days count from the Gregorian 1970-01-01.
 """
 
 import datetime
+import operator
 from typing import Any
 
 import cftime
@@ -41,6 +42,7 @@ _ORDINARY_YEARS = {
 }
 _EPOCH_DATE = datetime.date(1970, 1, 1)
 _EPOCH_MONTH = 12 * 1970
+_DATE_FIELDS = operator.attrgetter("year", "month", "day", "hour", "minute", "second")
 
 
 def calendar_name(text: str) -> str:
@@ -134,4 +136,11 @@ def days_of(dates: np.ndarray) -> np.ndarray:
     """The inverse of `dates_of`, with the time of day as a fraction."""
     if dates.dtype.kind == "M":
         return np.asarray((dates.astype("M8[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "D"))
-    return np.asarray(cftime.date2num(dates, EPOCH, dates.flat[0].calendar), float)
+    calendar = calendar_of(dates)
+    if calendar in _ORDINARY_YEARS:
+        return np.asarray(cftime.date2num(dates, EPOCH, calendar), float)
+    # A model's calendar skips no day, and this is several times quicker than cftime.
+    fields = np.array(list(map(_DATE_FIELDS, dates.flat))).T.reshape(-1, *dates.shape)
+    year, month, day, hour, minute, second = fields
+    starts = month_starts(month_ordinal(year, month), calendar)
+    return np.asarray(starts + day - 1 + (hour + (minute + second / 60) / 60) / 24)
