@@ -20,6 +20,7 @@ from .patch_store import PatchStore
 from .resources import Resources, kernel_bytes, tile_shape
 from .tile_store import Key, TileStore
 
+_USUAL_ROWS = 1000
 # Smaller tiles pay more for their labels. A large cube takes larger ones, to make fewer files.
 _USUAL_TILE_VALUES, _MANY_TILES = 2**22, 256
 _LARGEST_PIECE_VALUES, _READING_BYTES = 2**24, 32
@@ -76,7 +77,8 @@ def _cells_per_tile(plan: Plan, resources: Resources) -> int:
     room = resources.share - kernel_bytes(plan.config, plan.rows)
     within_memory = int(room / (1.5 * _bytes_per_cell(plan) + plan.rows * _WORKING_BYTES))
     two_for_each_worker = max(math.ceil(plan.cells / (2 * resources.workers)), 64)
-    usual = min(_USUAL_TILE_VALUES // plan.rows, two_for_each_worker)
+    # A tile is written with a call for each period, so a daily one must not be narrower.
+    usual = min(_USUAL_TILE_VALUES // min(plan.rows, _USUAL_ROWS), two_for_each_worker)
     in_few_files = plan.cells // max(_MANY_TILES, 4 * resources.workers)
     return min(within_memory, max(usual, in_few_files))
 
