@@ -88,6 +88,23 @@ COMPARISONS = [
         lambda data: gridspi.thornthwaite(data.tas),
         lambda data: peers.climate_indices_pet(data.tas.values, data.lat.values),
     ),
+    *(
+        Comparison(
+            "Penman-Monteith, daily",
+            "pyet",
+            lambda data: gridspi.penman_monteith(data, elevation=100, wind_height=2, step="day"),
+            lambda data: peers.pyet_penman_monteith(data, 100),
+            (days, 20, 40),
+            cubes.daily_weather,
+        )
+        for days in (40 * 365 + 10, 3650)
+    ),
+    Comparison(
+        "PDSI",
+        "climate-indices, in Rust",
+        lambda data: gridspi.palmer(data.pr, data.pet, 152.4).pdsi,
+        lambda data: peers.climate_indices_pdsi(data.pr.values, data.pet.values, 152.4),
+    ),
     Comparison("JDI", "NumPy broadcast", _jdi, lambda data: peers.numpy_jdi(data.pr.values)),
     Comparison(
         "JDI",

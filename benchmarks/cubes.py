@@ -41,6 +41,24 @@ def daily_rain(days: int, rows: int, columns: int, calendar: str) -> xr.Dataset:
     )
 
 
+def daily_weather(days: int, rows: int, columns: int) -> xr.Dataset:
+    """Penman-Monteith's inputs, as float32 in memory."""
+    rng, like = np.random.default_rng(0), daily_rain(days, rows, columns, "standard").pr
+    ranges = {
+        "tasmin": (0, 12, "degC"),
+        "tasmax": (14, 30, "degC"),
+        "hursmin": (25, 60, "%"),
+        "hursmax": (65, 100, "%"),
+        "sfcWind": (0.5, 6, "m s-1"),
+        "rsds": (60, 220, "W m-2"),
+    }
+    variables = {
+        name: (like.dims, rng.uniform(low, high, like.shape).astype(np.float32), {"units": units})
+        for name, (low, high, units) in ranges.items()
+    }
+    return xr.Dataset({"pr": like, **variables})
+
+
 def write_global_era5(path: Path, months: int, rows: int, columns: int) -> None:
     """A global file in ERA5's units, compressed with a month to a chunk."""
     rng, lat = np.random.default_rng(0), np.linspace(90, -90, rows)

@@ -55,6 +55,26 @@ def climate_indices_pet(tas: np.ndarray, lat: np.ndarray) -> Any:
     return indices.pet(tas, degrees, FIRST_YEAR, spatial_time_major=True)
 
 
+def climate_indices_pdsi(pr: np.ndarray, pet: np.ndarray, awc: float) -> Any:
+    """On the whole block. It takes inches, and also gives PHDI, PMDI and Z."""
+    from climate_indices import palmer
+
+    inches = (np.asarray(x, float) / 25.4 for x in (pr, pet, np.full(pr.shape[1:], awc)))
+    # Only so, and in float64, does it take its Rust path.
+    with np.errstate(all="ignore"):
+        return palmer.pdsi(*inches, *_years(pr), spatial_time_major=True)[0]
+
+
+def pyet_penman_monteith(data: xr.Dataset, elevation: float) -> Any:
+    """On the whole cube, with the wind at 2 m."""
+    import pyet
+
+    lat = np.radians(data.lat).broadcast_like(data.tasmin.isel(time=0, drop=True))
+    inputs = {"tmax": data.tasmax, "tmin": data.tasmin, "rs": 0.0864 * data.rsds}
+    inputs |= {"rhmax": data.hursmax, "rhmin": data.hursmin}
+    return pyet.pm_fao56(None, data.sfcWind, elevation=elevation, lat=lat, **inputs).values
+
+
 def xclim_spi(pr: xr.DataArray, scale: int) -> Any:
     """With the closed-form fit, which is many times faster than its default."""
     from xclim.indices import standardized_precipitation_index

@@ -18,8 +18,15 @@ from .indices.fitting.fit import fit as fit
 from .indices.fitting.fit import standardize as standardize
 from .indices.fitting.goodness_of_fit import goodness_of_fit as goodness_of_fit
 from .indices.jdi import jdi as jdi
+from .indices.palmer import palmer as palmer
+from .indices.penman_monteith import penman_monteith as penman_monteith
 from .indices.pet import hargreaves as hargreaves
 from .indices.pet import thornthwaite as thornthwaite
+from .indices.ranked import deciles as deciles
+from .indices.ranked import eddi as eddi
+from .indices.ranked import percent_of_normal as percent_of_normal
+from .indices.ranked import ssi as ssi
+from .indices.rdi import rdi as rdi
 from .indices.recovery import recovery as recovery
 from .indices.spei import spei as spei
 from .indices.spi import spi as spi

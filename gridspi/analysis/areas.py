@@ -13,6 +13,7 @@ from ..geography.footprints import Footprint
 from ..geography.overlaps import Overlaps, overlaps
 from ..geography.regions import Region, regions_from
 from ..indices.arrays.cell_blocks import cell_blocks
+from ..indices.catalogue import classes_for
 from ..indices.class_schemes import Scheme, scheme_named
 from ..indices.rainless_seasons import by_cell, is_normally_dry, is_often_dry, rainless_mask_of
 from ..periods.axis import TimeAxis
@@ -188,7 +189,7 @@ def area_statistics(
         >>> list(areas)[2:7]
         ['mean', 'often_dry', 'assessed', 'drought_of_assessed', 'extreme_drought']
     """
-    classes = scheme_named(scheme)
+    classes = classes_for(index, scheme_named(scheme))
     chosen = regions_from(regions, provinces, name_field)
     TimeAxis.of(index, "index")
     rainless = rainless_mask_of(index, fit)

@@ -8,6 +8,7 @@ import xarray as xr
 from ..choices import SchemeName
 from ..errors import InputError, warn
 from ..indices.arrays.pandas_objects import Values, as_data_array, like_input
+from ..indices.catalogue import classes_for
 from ..indices.class_schemes import scheme_named
 from ..indices.rainless_seasons import in_dry_season, rainless_mask_of
 from ..periods.calendars import holds_dates
@@ -37,7 +38,8 @@ def classify(
 
     Args:
         index: Any standardised index.
-        scheme: "mckee" (8 classes), "lloyd-hughes" (9), "wmo" (7) or "usdm" (6).
+        scheme: "mckee" (8 classes), "lloyd-hughes" (9), "wmo" (7) or "usdm" (6). Palmer's indices,
+            deciles and percent of normal keep their own classes, and EDDI is dry where positive.
         fit: The SPI's `gridspi.fit`. It also tells a month that was never measured, and a cell that
             never has rain, from a month that is too dry to fit.
 
@@ -46,11 +48,12 @@ def classify(
         >>> [classes.flag_meanings.split()[int(code)] for code in classes]
         ['extreme_drought', 'mild_drought', 'mildly_wet']
     """
-    chosen = scheme_named(scheme)
+    usual = scheme_named(scheme)
     array = as_data_array(index, "index")
     if not isinstance(array, xr.DataArray):
         raise InputError(f"index is a {type(index).__name__}; pass an xarray.DataArray")
     warn_unless_index(array)
+    chosen = classes_for(array, usual)
     classes = xr.apply_ufunc(chosen.codes, array, dask="parallelized", output_dtypes=[np.float32])
     numbers: list[int] = list(range(len(chosen.names)))
     meanings: list[str] = list(chosen.keys)
@@ -65,7 +68,7 @@ def classify(
         meanings.append("normally_dry")
     attributes: dict[str, Any] = {
         "long_name": f"{chosen.title} class of {array.attrs.get('long_name', 'the index')}",
-        "scheme": scheme,
+        "scheme": chosen.key,
         "flag_values": np.array(numbers, np.float32),
         "flag_meanings": " ".join(meanings),
     }

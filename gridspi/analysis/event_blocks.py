@@ -11,6 +11,8 @@ import xarray as xr
 from ..choices import EventKind, EventRule
 from ..errors import InputError, check_choice
 from ..indices.arrays.cell_blocks import Argument, Output, cell_blocks, map_cells
+from ..indices.catalogue import classes_for
+from ..indices.class_schemes import SCHEMES
 from ..indices.rainless_seasons import SLOT, by_cell, is_normally_dry
 from ..kernels import events as kernel
 from ..periods.axis import TimeAxis, record_axis
@@ -109,8 +111,10 @@ class EventSource(NamedTuple):
 
     @classmethod
     def of(cls, index: xr.DataArray, rainless: xr.DataArray | None) -> "EventSource":
-        """Of an index, with its mask if it has one."""
+        """Of an index, with its mask if it has one. Its array has 0 as normal, and dry below."""
         axis = record_axis(index, "index")
+        wetness = classes_for(index, SCHEMES["mckee"]).wetness(index.variable)
+        index = index.copy(deep=False, data=wetness.data)
         cells = {dim: size for dim, size in index.sizes.items() if dim != axis.dim}
         return cls(index, axis, by_cell(rainless, axis.step, cells))
 

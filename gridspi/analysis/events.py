@@ -10,6 +10,7 @@ import xarray as xr
 from ..choices import EventKind, EventRule, SchemeName
 from ..indices.arrays.labels import labelled_together
 from ..indices.arrays.pandas_objects import AnyValues, as_data_array, like_input
+from ..indices.catalogue import classes_for
 from ..indices.class_schemes import Scheme, scheme_named
 from ..indices.rainless_seasons import rainless_mask_of
 from ..kernels import events as kernel
@@ -125,6 +126,7 @@ def event_statistics(
     if kind == "flash":
         options |= {"drop": drop, "weeks": weeks}
     source = EventSource.of(array, rainless_mask_of(array, fit))
-    maps = event_maps(source, options, scheme_named(scheme), checked_years(return_periods))
+    classes = classes_for(array, scheme_named(scheme))
+    maps = event_maps(source, options, classes, checked_years(return_periods))
     warn_unless_index(array)
     return like_input(maps, index)

@@ -13,6 +13,8 @@ from ..periods.axis import TimeAxis
 from ..periods.short_steps import USUAL_DAYS
 from ..periods.step import MONTH, Step
 
+_LONGEST_MEMORY = 48
+
 
 def _has_scale(values: xr.DataArray) -> bool:
     return "baseline" in values.attrs and is_whole(values.attrs.get("scale"))
@@ -42,6 +44,8 @@ def _weights(index: xr.DataArray, step: Step) -> np.ndarray:
     variable = _variable(index)
     if variable is None:
         return np.ones(1)
+    if variable.record.carry is not None:
+        return variable.record.carry ** np.arange(_LONGEST_MEMORY)
     if variable.record.fixed_window is None:
         return _window(variable.window, variable.step, step)
     # It joins every window up to its own. The longer ones repeat each other, and so count for less.

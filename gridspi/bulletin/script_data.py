@@ -88,7 +88,9 @@ def _maps_data(maps: Maps) -> dict[str, Any]:
 def _history_data(contents: Contents) -> dict[str, Any]:
     """The series of the charts' shapes, over (places, months), as shares of their height."""
     lead, stride = contents.words.lead, stride_for(len(contents.words.axis))
-    series = {"mean": (0.5 + lead.mean / (2 * index_limit(contents.words)), 0.5)}
+    series = {
+        "mean": (0.5 + lead.scheme.centred(lead.mean) / (2 * index_limit(contents.words)), 0.5)
+    }
     if not lead.places.are_stations:
         series |= {str(code): (shares, 0) for code, shares in enumerate(lead.stacked)}
         series["lacking"] = (1 - lead.no_data, 1)

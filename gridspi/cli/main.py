@@ -108,7 +108,7 @@ def update(
 
 
 @app.command()
-@with_flags("country", "bbox", "years", "step", shows_defaults=False)
+@with_flags("country", "bbox", "years", "step", "pet", shows_defaults=False)
 def fetch(
     source: Annotated[str, typer.Argument(help="era5, era5-land, chirps or provinces.")],
     out: Annotated[Path, typer.Option(help="The folder for the files.", metavar="DIR")],

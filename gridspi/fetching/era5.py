@@ -23,16 +23,38 @@ from .year_files import YearFiles, with_periods
 _MEANS = "monthly_averaged_reanalysis"
 # ERA5-Land accumulates from midnight, so the mean at 00:00 is that of the whole day.
 _MEANS_BY_HOUR = f"{_MEANS}_by_hour_of_day"
-_RAIN = "tp"
-_VARIABLES = {_RAIN: "total_precipitation", "t2m": "2m_temperature"}
-_ATTRIBUTES = {
-    _RAIN: {"long_name": "Total precipitation", "units": "m", "GRIB_stepType": "avgad"},
-    "t2m": {"long_name": "2 metre temperature", "units": "K"},
+
+
+class Variable(NamedTuple):
+    """Its name in a request, its unit in the answer, and whether it accumulates."""
+
+    asked: str
+    units: str
+    long_name: str
+    is_amount: bool = False
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """Those of its monthly means."""
+        marks = {"GRIB_stepType": "avgad"} if self.is_amount else {}
+        return {"long_name": self.long_name, "units": self.units, **marks}
+
+
+VARIABLES = {
+    "tp": Variable("total_precipitation", "m", "Total precipitation", True),
+    "t2m": Variable("2m_temperature", "K", "2 metre temperature"),
+    "d2m": Variable("2m_dewpoint_temperature", "K", "2 metre dewpoint temperature"),
+    "ssrd": Variable("surface_solar_radiation_downwards", "J m**-2", "Solar radiation", True),
+    "sp": Variable("surface_pressure", "Pa", "Surface pressure"),
+    "si10": Variable("10m_wind_speed", "m s**-1", "10 metre wind speed"),
+    "u10": Variable("10m_u_component_of_wind", "m s**-1", "10 metre U wind component"),
+    "v10": Variable("10m_v_component_of_wind", "m s**-1", "10 metre V wind component"),
 }
+_USUAL, _FOR_PENMAN_MONTEITH = ("tp", "t2m"), ("d2m", "ssrd", "sp")
 
 
 class Reanalysis(NamedTuple):
-    """`faulty_months` are those whose monthly mean rain is false."""
+    """`faulty_months` are those whose monthly mean amounts are false."""
 
     key: str
     title: str
@@ -40,10 +62,18 @@ class Reanalysis(NamedTuple):
     spacing: float
     first_year: int
     faulty_months: np.ndarray
+    # The means of u and v are no use for a month's wind, so only a speed is fetched.
+    winds: tuple[str, ...] = ()
 
 
 ERA5 = Reanalysis(
-    "era5", "ERA5", "reanalysis-era5-single-levels-monthly-means", 0.25, 1940, FAULTY_MONTHS[:0]
+    "era5",
+    "ERA5",
+    "reanalysis-era5-single-levels-monthly-means",
+    0.25,
+    1940,
+    FAULTY_MONTHS[:0],
+    ("si10",),
 )
 ERA5_LAND = Reanalysis(
     "era5-land", "ERA5-Land", "reanalysis-era5-land-monthly-means", 0.1, 1950, FAULTY_MONTHS
@@ -86,7 +116,7 @@ class Fetch:
     def _requests(self, months: np.ndarray, product: str, names: list[str]) -> Iterator[Request]:
         base = {
             "product_type": [product],
-            "variable": [_VARIABLES[name] for name in names],
+            "variable": [VARIABLES[name].asked for name in names],
             "time": ["00:00"],
             "area": self.area,
             "data_format": "netcdf",
@@ -99,7 +129,7 @@ class Fetch:
         array = member[name].transpose("valid_time", "latitude", "longitude")
         months = MONTH.of_dates(array.valid_time.values)
         is_asked = np.isin(months, months_of(request)).all() and len(set(months)) == len(months)
-        if not is_asked or array.attrs.get("units") != _ATTRIBUTES[name]["units"]:
+        if not is_asked or array.attrs.get("units") != VARIABLES[name].units:
             raise OSError(
                 f"the Climate Data Store has sent {name} for {MONTH.ranges(months, STANDARD)} in "
                 f"{array.attrs.get('units')!r}, which is not what was asked for"
@@ -108,7 +138,7 @@ class Fetch:
             member["expver"].values if "expver" in member else 1, len(months)
         )
         places = self.places_of(array)
-        values = (("time", *places), array.values, _ATTRIBUTES[name])
+        values = (("time", *places), array.values, VARIABLES[name].attributes)
         header = {"source": self.reanalysis.title, "frequency": "mon"}
         data = with_periods(
             xr.Dataset({name: values}, places, header),
@@ -116,7 +146,7 @@ class Fetch:
             months,
             is_preliminary_version(versions),
         )
-        if name == _RAIN and request["product_type"] == [_MEANS]:
+        if VARIABLES[name].is_amount and request["product_type"] == [_MEANS]:
             return data.isel(time=~np.isin(months, self.reanalysis.faulty_months))
         return data
 
@@ -135,8 +165,8 @@ class Fetch:
 
     def contents(self, members: list[xr.Dataset], request: Request) -> Iterator[xr.Dataset]:
         """Each variable that was asked for, as it is to be stored."""
-        for name, asked in _VARIABLES.items():
-            if asked in request["variable"]:
+        for name, variable in VARIABLES.items():
+            if variable.asked in request["variable"]:
                 yield self._variable(self.member_with(members, name), name, request)
 
     def _store(self, download: Path, request: Request) -> None:
@@ -195,20 +225,25 @@ class Fetch:
         months = self.order.periods(reanalysis.title, reanalysis.first_year, last, MONTH)
         wanted = months[months > last - revised_periods(MONTH)]
         self.finish_queued()
-        lacking = {name: files.lacking(name, months) for name in _VARIABLES}
-        by_hour = np.intersect1d(lacking[_RAIN], reanalysis.faulty_months)
-        lacking[_RAIN] = np.setdiff1d(lacking[_RAIN], by_hour)
+        names = list(_USUAL)
+        if self.order.for_penman_monteith:
+            names += [*_FOR_PENMAN_MONTEITH, *reanalysis.winds]
+        lacking = {name: files.lacking(name, months) for name in names}
+        amounts, by_hour = [name for name in names if VARIABLES[name].is_amount], months[:0]
+        for name in amounts:
+            by_hour = np.union1d(by_hour, np.intersect1d(lacking[name], reanalysis.faulty_months))
+            lacking[name] = np.setdiff1d(lacking[name], by_hour)
         wanted = np.unique(np.concatenate([wanted, *lacking.values()]))
         for request in (
-            *self._requests(wanted, _MEANS, list(_VARIABLES)),
-            *self._requests(by_hour, _MEANS_BY_HOUR, [_RAIN]),
+            *self._requests(wanted, _MEANS, names),
+            *self._requests(by_hour, _MEANS_BY_HOUR, amounts),
         ):
             self.get(request)
         return files.paths(months)
 
 
 def fetch_reanalysis(reanalysis: Reanalysis, order: Order) -> list[Path]:
-    """Rain and temperature."""
+    """Rain and temperature, and Penman-Monteith's inputs if they are ordered."""
     fetch = Fetch(reanalysis, order, MONTH)
     with fetch.service.explaining():
         return fetch.all_that_is_lacking()

@@ -11,27 +11,34 @@ from ..periods.calendars import STANDARD
 from ..periods.short_steps import step_named
 from ..periods.step import MONTH
 from .cds import Request
-from .era5 import ERA5, Fetch, Reanalysis, months_of, requests_for
+from .era5 import ERA5, VARIABLES, Fetch, Reanalysis, months_of, requests_for
 from .orders import Order, last_whole_period, revised_periods
 from .year_files import with_periods
 
 _DAY = step_named("day")
 _DAILY = ERA5._replace(key="era5-daily", dataset="derived-era5-single-levels-daily-statistics")
-# By statistic: the variable in a request and in its answer, and its name and attributes here.
-_STATISTICS = {
-    "daily_sum": ("total_precipitation", "tp", "pr", {"units": "m/day"}),
-    "daily_minimum": ("2m_temperature", "t2m", "tasmin", {"units": "K"}),
-    "daily_maximum": ("2m_temperature", "t2m", "tasmax", {"units": "K"}),
+# By name here: the statistic, the variable, and the unit that says what a value covers.
+_USUAL = {
+    "pr": ("daily_sum", "tp", "m/day"),
+    "tasmin": ("daily_minimum", "t2m", "K"),
+    "tasmax": ("daily_maximum", "t2m", "K"),
 }
-_UNITS_SENT = {"tp": "m", "t2m": "K"}
+_STATISTICS = _USUAL | {
+    "tdps": ("daily_mean", "d2m", "K"),
+    "rsds": ("daily_sum", "ssrd", "J m-2 day-1"),
+    "ps": ("daily_mean", "sp", "Pa"),
+    "uas": ("daily_mean", "u10", "m s-1"),
+    "vas": ("daily_mean", "v10", "m s-1"),
+}
 
 
 class _DailyFetch(Fetch):
-    def _requests_of(self, statistic: str, days: np.ndarray, last: int) -> Iterator[Request]:
+    def _requests_of(self, name: str, days: np.ndarray, last: int) -> Iterator[Request]:
         """One variable and year in each, as the service wants, and a month in hand alone."""
+        statistic, sent, _ = _STATISTICS[name]
         base = {
             "product_type": "reanalysis",
-            "variable": [_STATISTICS[statistic][0]],
+            "variable": [VARIABLES[sent].asked],
             "daily_statistic": statistic,
             "time_zone": "utc+00:00",
             "frequency": "1_hourly",
@@ -49,7 +56,12 @@ class _DailyFetch(Fetch):
                 yield from requests_for(months[chosen], base | {"day": numbers})
 
     def contents(self, members: list[xr.Dataset], request: Request) -> Iterator[xr.Dataset]:
-        _, sent, name, attributes = _STATISTICS[request["daily_statistic"]]
+        name, sent, units = next(
+            (name, sent, units)
+            for name, (statistic, sent, units) in _STATISTICS.items()
+            if statistic == request["daily_statistic"]
+            and VARIABLES[sent].asked in request["variable"]
+        )
         array = self.member_with(members, sent)[sent].transpose(
             "valid_time", "latitude", "longitude"
         )
@@ -58,11 +70,12 @@ class _DailyFetch(Fetch):
         if (
             not is_asked
             or len(set(days)) < len(days)
-            or array.attrs.get("units") != _UNITS_SENT[sent]
+            or array.attrs.get("units") != VARIABLES[sent].units
         ):
             raise OSError(f"the Climate Data Store has sent {sent} that is not what was asked for")
         places = self.places_of(array)
-        values = (("time", *places), array.values, attributes)
+        methods = request["daily_statistic"].replace("daily_", "time: ")
+        values = (("time", *places), array.values, {"units": units, "cell_methods": methods})
         data = xr.Dataset({name: values}, places, {"source": ERA5.title, "frequency": "day"})
         # The answer does not say which days are ERA5T's, so the latest are always fetched again.
         yield with_periods(data, _DAY, days, np.zeros(len(days), bool))
@@ -73,16 +86,16 @@ class _DailyFetch(Fetch):
         )
         days = self.order.periods(ERA5.title, ERA5.first_year, last, _DAY)
         self.finish_queued()
-        for statistic, (_, _, name, _) in _STATISTICS.items():
+        for name in _STATISTICS if self.order.for_penman_monteith else _USUAL:
             recent = days[days > last - revised_periods(_DAY)]
             wanted = np.union1d(self.files.lacking(name, days), recent)
-            for request in self._requests_of(statistic, wanted, last):
+            for request in self._requests_of(name, wanted, last):
                 self.get(request)
         return self.files.paths(days)
 
 
 def fetch_days(reanalysis: Reanalysis, order: Order) -> list[Path]:
-    """Each day's rain, and its lowest and highest temperature."""
+    """Each day's rain, and its lowest and highest temperature, and Penman-Monteith's inputs."""
     if reanalysis is not ERA5:
         raise InputError(
             f"the daily statistics of {reanalysis.title} have no rain; fetch era5, or chirps"

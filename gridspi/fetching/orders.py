@@ -29,6 +29,7 @@ class Order(NamedTuple):
     box: Box
     years: YearRange
     say: Callable[[str], None]
+    for_penman_monteith: bool = False
 
     def box_on_grid(self, spacing: float) -> Box:
         """The box with a cell more on each side, and with its sides on multiples of `spacing`."""

@@ -4,15 +4,23 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import xarray as xr
+
 from ..periods.short_steps import SUFFIXES, USUAL_DAYS
 from .class_schemes import Scheme
 from .jdi import JDI
-from .record import IndexRecord, Variant
+from .palmer import PDSI, SCPDSI
+from .ranked import DECILES, EDDI, PERCENT_OF_NORMAL, SSI
+from .rdi import RDI
+from .record import INDEX_KEY, IndexRecord, Variant
 from .spei import SPEI
 from .spi import SPI
 
 # In the order in which they are computed and shown.
-INDICES: dict[str, IndexRecord] = {record.key: record for record in (SPI, SPEI, JDI)}
+INDICES: dict[str, IndexRecord] = {
+    record.key: record
+    for record in (SPI, SPEI, JDI, PDSI, SCPDSI, EDDI, RDI, PERCENT_OF_NORMAL, DECILES, SSI)
+}
 
 
 class IndexVariable(NamedTuple):
@@ -43,7 +51,7 @@ class IndexVariable(NamedTuple):
         """Its name in a run's files."""
         if self.variant is None:
             return self.plain_name
-        return f"{self.plain_name}_{self.variant.suffix}"
+        return self.variant.name or f"{self.plain_name}_{self.variant.suffix}"
 
     @property
     def window(self) -> int:
@@ -56,6 +64,10 @@ class IndexVariable(NamedTuple):
         shown = self.record.shown_variants or (None,)
         suffix = None if self.variant is None else self.variant.suffix
         return shown.index(suffix) if suffix in shown else None
+
+    def scheme(self, chosen: Scheme) -> Scheme:
+        """The classes to show it in, where the user has `chosen` some."""
+        return self.record.scheme(chosen, self.variant)
 
     @property
     def order(self) -> tuple[int, int, str]:
@@ -74,6 +86,8 @@ def variables_of(
     variables = []
     for key in keys:
         record = INDICES[key]
+        if not record.names(scales, step):
+            continue
         for scale in scales if record.fixed_window is None else [None]:
             variables += _with_variants(record, scale, step)
     return variables
@@ -89,4 +103,13 @@ def index_named(name: object) -> IndexVariable | None:
 def classes_of(name: object, chosen: Scheme) -> Scheme:
     """The classes to show a variable in, where the user has `chosen` some."""
     index = index_named(name)
-    return chosen if index is None else index.record.scheme(chosen)
+    return chosen if index is None else index.scheme(chosen)
+
+
+def classes_for(index: xr.DataArray, chosen: Scheme) -> Scheme:
+    """Likewise for a user's array, by its name or else by the record that made it."""
+    key = index.attrs.get(INDEX_KEY)
+    variable = index_named(index.name) or index_named(f"{key}_{index.name}")
+    if variable is not None:
+        return variable.scheme(chosen)
+    return INDICES[key].scheme(chosen) if key in INDICES else chosen

@@ -12,8 +12,8 @@ from ..errors import check_choice
 class Scheme:
     """Classes from the driest to the wettest, the edges between them, and their colours.
 
-    The edges rise towards wet. For an index where positive is dry, `dry_sign` is 1, and the edges
-    apply to its negative.
+    The edges are in `wetness`, which is 0 at the index's `normal`, counts in its `spread`, and
+    rises towards wet. For an index where positive is dry, `dry_sign` is 1.
     """
 
     key: str
@@ -24,6 +24,12 @@ class Scheme:
     # How many of the classes are moderate drought or worse.
     droughts: int = 3
     dry_sign: int = -1
+    normal: float = 0.0
+    spread: float = 1.0
+    # Each class's values in words, where its edges would not say them well.
+    spans: tuple[str, ...] = ()
+    # Whether it is for a page that names and colours no mild drought.
+    is_plain: bool = False
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -31,8 +37,18 @@ class Scheme:
         return tuple(name.replace(" ", "_") for name in self.names)
 
     def wetness(self, index: Any) -> Any:
-        """An index with the sign that makes dry negative."""
-        return index if self.dry_sign < 0 else -index
+        """An index with 0 as normal, and dry as negative."""
+        centred = self.centred(index)
+        return centred if self.dry_sign < 0 else -centred
+
+    def centred(self, index: Any) -> Any:
+        """An index with 0 as normal, and with its own sign."""
+        is_centred = (self.normal, self.spread) == (0, 1)
+        return index if is_centred else (index - self.normal) / self.spread
+
+    def value_at(self, centred: float) -> float:
+        """The inverse of `centred`."""
+        return self.normal + self.spread * centred
 
     def codes(self, index: np.ndarray) -> np.ndarray:
         """Each value's class as float32, from 0 for the driest."""
@@ -86,18 +102,52 @@ _USDM = Scheme(
 )
 SCHEMES = {scheme.key: scheme for scheme in (_MCKEE, _LLOYD_HUGHES, _WMO, _USDM)}
 
+PALMER = Scheme(
+    "palmer",
+    "Palmer",
+    (-4, -3, -2, -1, -0.5, 0.5, 1, 2, 3, 4),
+    (
+        *(*_DROUGHTS, "incipient dry spell", "near normal", "incipient wet spell"),
+        *("slightly wet", "moderately wet", "very wet", "extremely wet"),
+    ),
+    (*_DRY[:3], "#ecd49a", "#f9f0d8", _NEUTRAL, "#e3f3f0", "#b5e2db", *_WET[1:]),
+)
+_PALMER_NAMES = (*_DROUGHTS[:3], "near normal", "moderately wet", "very wet", "extremely wet")
+# Those of NOAA's maps.
+PALMER_Z = Scheme("palmer-z", "NOAA", (-2.75, -2, -1.25, 1, 2.5, 3.5), _PALMER_NAMES, _WMO.colours)
+_AGAINST_NORMAL = (
+    *("very much below normal", "much below normal", "below normal", "near normal"),
+    *("above normal", "much above normal", "very much above normal"),
+)
+# Gibbs and Maher's pairs, with the two ends apart. A wetness of -1 lies between deciles 2 and 3.
+DECILES = Scheme(
+    "deciles",
+    "Gibbs-Maher",
+    (-4 / 3, -1, -1 / 3, 1 / 3, 1, 4 / 3),
+    _AGAINST_NORMAL,
+    (*_DRY[:2], _DRY[3], _NEUTRAL, _WET[0], *_WET[2:]),
+    droughts=2,
+    normal=5.5,
+    spread=3,
+    spans=("1", "2", "3–4", "5–6", "7–8", "9", "10"),
+)
+PERCENT = Scheme(
+    "percent", "PNP", (-3, -2, -1, 1, 2, 4), _AGAINST_NORMAL, _WMO.colours, normal=100, spread=25
+)
 
 _NEAR_NORMAL = replace(_WMO, names=(*_DROUGHTS[:3], "near normal", *_WETS[1:]))
 _PLAIN = {
     _MCKEE.key: _NEAR_NORMAL,
     _LLOYD_HUGHES.key: _NEAR_NORMAL,
+    PALMER.key: replace(PALMER_Z, edges=(-4, -3, -2, 2, 3, 4)),
     _USDM.key: replace(_USDM, colours=(*_USDM.colours[:4], "#e8e6dc", _NEUTRAL)),
 }
 
 
 def without_mild_drought(scheme: Scheme) -> Scheme:
     """The same droughts, with nothing that is milder named or coloured as one."""
-    return replace(_PLAIN.get(scheme.key, scheme), key=scheme.key, title=scheme.title)
+    plain = _PLAIN.get(scheme.key, scheme)
+    return replace(plain, key=scheme.key, title=scheme.title, is_plain=True)
 
 
 def scheme_named(name: str) -> Scheme:

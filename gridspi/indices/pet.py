@@ -1,95 +1,37 @@
 """Potential evapotranspiration from temperature."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from ..choices import StepName
 from ..errors import InputError, warn
-from ..geography.coordinates import find_coordinate
 from ..kernels.evaporation import hargreaves_block, thornthwaite_block
 from ..kernels.fitting.sample import Span
 from ..periods.baseline import Baseline
 from ..periods.regrouping import longer_axis, regrouped
 from ..periods.step import MONTH
 from ..periods.years import Years
-from ..reading.interpretation.units import MILLIMETRES
 from .arrays.cell_blocks import Argument, Output, map_cells
 from .arrays.cell_matching import on_cells_of
 from .arrays.labels import labelled
-from .arrays.pandas_objects import STATION, AnyValues, Values, like_input, station_labels
+from .arrays.pandas_objects import AnyValues, Values, like_input
 from .arrays.series import Series
+from .evaporation import Evaporation, as_pet, latitude_of
+from .penman_monteith import evaporation_in_run, inputs_among
 from .sunlight import SunCalendar
 
-# The variables that each method reads.
+# The variables that each method reads. Penman-Monteith takes what there is.
 PET_INPUTS = {"thornthwaite": ("tas",), "hargreaves": ("tasmin", "tasmax"), "input": ("pet",)}
+PENMAN_MONTEITH = "penman-monteith"
 
 
-def _latitude_array(series: Series, lat: Any) -> xr.DataArray:
-    array = series.array
-    name = find_coordinate(array, "lat")
-    if lat is None and name is None:
-        raise InputError(
-            "the temperature has no latitude, which PET needs for the length of the day; "
-            "pass lat= (--lat) in degrees north"
-        )
-    if lat is None:
-        return array[name]
-    if isinstance(lat, xr.DataArray):
-        return lat
-    if isinstance(lat, Mapping | pd.Series) and STATION in array.indexes:
-        by_station = pd.Series(lat)
-        by_station.index = station_labels(by_station.index)
-        stations = station_labels(array.indexes[STATION])
-        if set(stations) <= set(by_station.index):
-            return xr.DataArray(by_station[stations].to_numpy(), dims=STATION)
-        if not isinstance(lat, pd.Series) or not isinstance(lat.index, pd.RangeIndex):
-            raise InputError("lat lacks some of the stations; give each its latitude, by its name")
-    if np.ndim(lat) == 0:
-        dims = []
-    elif name:
-        dims = list(array[name].dims)
-    else:
-        dims = [dim for dim in array.dims if dim != series.axis.dim]
-    if np.shape(lat) != tuple(array.sizes[dim] for dim in dims):
-        raise InputError("lat does not match the cells; pass one number, or a DataArray")
-    return xr.DataArray(np.asarray(lat), dims=dims)
-
-
-def _latitude(series: Series, lat: Any) -> Argument:
-    lat = _latitude_array(series, lat)
-    if series.axis.dim in lat.dims or lat.dtype.kind not in "fiu":
-        raise InputError("lat must be one number of degrees north for each cell")
-    if lat.chunks is None and (np.abs(lat.values) > 90).any():
-        raise InputError(
-            f"lat ranges from {lat.min().item():g} to {lat.max().item():g}; "
-            "pass degrees north, from -90 to 90"
-        )
-    if lat.chunks is None and np.isnan(lat.values).any():
-        warn("some cells have no latitude, so their PET is missing")
-    return Argument(on_cells_of(lat, series.array, [], "lat").variable.to_base_variable())
-
-
-def _as_pet(values: xr.Variable, series: Series, **settings: str) -> xr.DataArray:
-    attributes = {
-        "long_name": "Potential evapotranspiration",
-        "units": MILLIMETRES,
-        "cell_methods": f"{series.axis.dim}: sum",
-    }
-    return labelled(
-        values, series.array, "pet", attributes | series.axis.step.attributes | settings
-    )
-
-
-class Evaporation(NamedTuple):
-    """PET, and what a fit must keep to give the same PET for later months."""
-
-    pet: xr.DataArray
-    saved: dict[str, xr.DataArray]
+def pet_inputs(method: str, held: Collection[Hashable]) -> list[str]:
+    """The variables that a method reads, of an input that holds some."""
+    return inputs_among(held) if method == PENMAN_MONTEITH else list(PET_INPUTS[method])
 
 
 def _by_thornthwaite(
@@ -102,7 +44,7 @@ def _by_thornthwaite(
     sun = SunCalendar.of(months)
     rows = axis.step.within(axis.periods, MONTH, axis.calendar) - months.first
     shares = (axis.lengths / months.lengths[rows]).astype(np.float32)[:, None]
-    arguments = [tas.argument, _latitude(tas, lat)]
+    arguments = [tas.argument, latitude_of(tas, lat)]
     if saved is None:
         span = baseline.span(months)
     else:
@@ -122,7 +64,7 @@ def _by_thornthwaite(
     if axis.step != MONTH:
         settings["shared"] = "each month's PET is shared evenly among its days"
     return Evaporation(
-        _as_pet(pet, tas, method="thornthwaite", **settings),
+        as_pet(pet, tas, method="thornthwaite", **settings),
         {"heat_index": labelled(heat, tas.array, "heat_index", attributes)},
     )
 
@@ -139,21 +81,25 @@ def _by_hargreaves(low: Series, high: Series, lat: Any) -> xr.DataArray:
             warn(f"tasmin is above tasmax in some {step.name}s, so their PET is missing")
         return [convert_low.axis.pick(pet)]
 
-    (pet,) = map_cells(on_blocks, [low.argument, high.argument, _latitude(low, lat)], [low.output])
-    return _as_pet(pet, low, method="hargreaves")
+    (pet,) = map_cells(
+        on_blocks, [low.argument, high.argument, latitude_of(low, lat)], [low.output]
+    )
+    return as_pet(pet, low, method="hargreaves")
 
 
 def evaporation_of(
     climate: xr.Dataset, method: str, baseline: Baseline, hot_branch: bool, saved: xr.Dataset | None
 ) -> Evaporation:
-    """PET by one of PET_INPUTS, from a cube that gridspi has read."""
+    """PET by any method, from a cube that gridspi has read."""
+    if method == PENMAN_MONTEITH:
+        return evaporation_in_run(climate, saved)
     inputs = [Series.known(climate[name]) for name in PET_INPUTS[method]]
     if method == "thornthwaite":
         return _by_thornthwaite(inputs[0], None, baseline, hot_branch, saved)
     if method == "hargreaves":
         return Evaporation(_by_hargreaves(inputs[0], inputs[1], None), {})
     given = climate.pet.variable.astype(np.float32)
-    return Evaporation(_as_pet(given, inputs[0], method="input"), {})
+    return Evaporation(as_pet(given, inputs[0], method="input"), {})
 
 
 def thornthwaite(

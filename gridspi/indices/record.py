@@ -8,10 +8,14 @@ import xarray as xr
 
 from ..periods.baseline import Baseline
 from ..periods.short_steps import SUFFIXES
+from ..periods.step import MONTH
 from .arrays.series import Series
-from .class_schemes import Scheme
+from .class_schemes import Scheme, without_mild_drought
 from .fitting.fit_format import select_fit
 from .fitting.standardization import Standardization
+
+# The attribute that names an array's record, where its own name may be lost.
+INDEX_KEY = "index_key"
 
 
 class Request(NamedTuple):
@@ -57,6 +61,9 @@ class Variant(NamedTuple):
     suffix: str
     label: str
     note: str = ""
+    # Its whole name and its classes, where those are not its index's.
+    name: str = ""
+    classes: Scheme | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +82,8 @@ class IndexRecord:
     # The months that a value draws on, if it is monthly by definition. None gives a variable for
     # each of the run's scales.
     fixed_window: int | None = None
+    # The share of a value that the next month's keeps, if it has such a memory and no window.
+    carry: float | None = None
     variants: tuple[Variant, ...] = ()
     # The variants that analyses take, in place of the plain index. Maps take the first that a run
     # has, since an earlier release's may lack some.
@@ -97,9 +106,11 @@ class IndexRecord:
     def names(self, scales: Sequence[int], step: str = "month") -> list[str]:
         """Its plain variables in a run with these scales."""
         if self.fixed_window is not None:
-            return [self.key]
+            return [self.key] if step == MONTH.name else []
         return [f"{self.key}_{scale}{SUFFIXES[step]}" for scale in scales]
 
-    def scheme(self, chosen: Scheme) -> Scheme:
+    def scheme(self, chosen: Scheme, variant: Variant | None = None) -> Scheme:
         """The classes to show it in, where the user has `chosen` some."""
-        return replace(self.classes or chosen, dry_sign=self.dry_sign)
+        own = (variant and variant.classes) or self.classes or chosen
+        own = without_mild_drought(own) if chosen.is_plain else own
+        return replace(own, dry_sign=self.dry_sign)

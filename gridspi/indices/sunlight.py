@@ -43,7 +43,11 @@ class SunCalendar(NamedTuple):
         return factors.take(cells, axis=1)
 
     def radiation(self, degrees: np.ndarray) -> np.ndarray:
-        """A period's extraterrestrial radiation as mm of water (kinds, cells): FAO-56's eq. 21."""
+        """A period's extraterrestrial radiation as mm of water (kinds, cells)."""
+        return np.asarray(0.408 * self.day(degrees)[0] * self.lengths)
+
+    def day(self, degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A day's radiation in MJ/m² and hours of light (kinds, cells): FAO-56's eqs. 21 and 34."""
         latitude, cells = np.unique(np.radians(degrees, dtype=float), return_inverse=True)
         season = 2 * np.pi * self.middles / 365
         declination = 0.409 * np.sin(season - 1.39)
@@ -51,4 +55,5 @@ class SunCalendar(NamedTuple):
         height = sunset * np.sin(latitude) * np.sin(declination)
         height += np.cos(latitude) * np.cos(declination) * np.sin(sunset)
         megajoules = 24 * 60 / np.pi * 0.0820 * (1 + 0.033 * np.cos(season)) * height
-        return (0.408 * np.maximum(megajoules, 0.0) * self.lengths).take(cells, axis=1)
+        hours = sunset * (24 / np.pi)
+        return np.maximum(megajoules, 0.0).take(cells, axis=1), hours.take(cells, axis=1)

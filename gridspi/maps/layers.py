@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from ..errors import listed
 from ..geography.coordinates import find_coordinate
 from ..geography.footprints import Footprint
-from ..indices.catalogue import classes_of, index_named
+from ..indices.catalogue import classes_for, index_named
 from ..indices.class_schemes import Scheme, range_codes
 from ..indices.rainless_seasons import is_normally_dry, is_often_dry
 from .colours import NEUTRAL, NO_DATA, NORMALLY_DRY
@@ -127,11 +127,17 @@ def class_names(scheme: Scheme, language: Language) -> list[str]:
 
 def _class_labels(scheme: Scheme, language: Language) -> list[str]:
     """Each class's name and range of the index, from the driest."""
-    if scheme.dry_sign < 0:
-        ranges = _ranges(scheme.edges, language, language.number)
+
+    def text(edge: float) -> str:
+        return language.number(scheme.value_at(edge))
+
+    if scheme.spans:
+        ranges = list(map(language.digits, scheme.spans))
+    elif scheme.dry_sign < 0:
+        ranges = _ranges(scheme.edges, language, text)
     else:
         mirrored = tuple(-edge for edge in reversed(scheme.edges))
-        ranges = _ranges(mirrored, language, language.number)[::-1]
+        ranges = _ranges(mirrored, language, text)[::-1]
     return [
         f"{name} ({span})" for name, span in zip(class_names(scheme, language), ranges, strict=True)
     ]
@@ -145,7 +151,7 @@ def index_layer(
     language: Language,
 ) -> Layer:
     """One map of an index, in its own classes or the `chosen`, at a `slot` of the year."""
-    variable, scheme = index_named(index.name), classes_of(index.name, chosen)
+    variable, scheme = index_named(index.name), classes_for(index, chosen)
     values = over_members(index)
     codes = values.copy(data=scheme.codes(values.values))
     notes = [language.say("classes_note", scheme=language.name(scheme.title))]

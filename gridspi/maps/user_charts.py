@@ -178,7 +178,7 @@ def heatmap(index: AnyValues, *, scheme: SchemeName = "mckee", ax: Axes | None =
             f"a heatmap has a row for each month, and the index is {axis.step.adjective}; use bars"
         )
     # The months stand in for a map's cells, to be given their classes and legend.
-    cells = xr.DataArray(series.values, name=series.name)
+    cells = xr.DataArray(series.values, name=series.name, attrs=series.attrs)
     layer = index_layer(cells, None, 0, scheme_named(scheme), words)
     years, slots = np.arange(axis.years.min(), axis.years.max() + 1), np.arange(axis.step.slots)
     codes = np.full((len(slots), len(years)), np.nan)

@@ -7,11 +7,12 @@ from typing import get_args
 
 import numpy as np
 
-from ..choices import FetchSource, StepName
+from ..choices import FetchSource, PetMethod, StepName
 from ..errors import InputError, check_choice, warnings_at_end
 from ..fetching.orders import FIRST_YEAR, Order, box_around, revised_periods
 from ..file_names import DOWNLOADS_NAME
 from ..geography.regions import Region
+from ..indices.pet import PENMAN_MONTEITH
 from ..periods.axis import TimeAxis
 from ..periods.short_steps import step_named
 from ..periods.step import MONTH
@@ -25,7 +26,7 @@ from .progress import Progress
 
 
 def _fetched(
-    source: str, out: Path, region: Region, years: YearRange, step: str, progress: Progress
+    source: str, out: Path, region: Region, years: YearRange, config: Config, progress: Progress
 ) -> list[Path]:
     # The clients are imported only here, so that no other work waits for them.
     from ..fetching import chirps, era5, era5_days, provinces
@@ -33,7 +34,8 @@ def _fetched(
     with locked(out):
         if source == "provinces":
             return [provinces.fetch_provinces(region, out, progress.say)]
-        order = Order(out, box_around(region, progress.say), years, progress.say)
+        box, step = box_around(region, progress.say), config.step
+        order = Order(out, box, years, progress.say, config.pet == PENMAN_MONTEITH)
         if source == "chirps":
             return chirps.fetch_chirps(order, step_named(step))
         reanalyses = {reanalysis.key: reanalysis for reanalysis in (era5.ERA5, era5.ERA5_LAND)}
@@ -46,7 +48,7 @@ def with_downloads(config: Config, progress: Progress) -> Config:
     region = region_of(config) if config.source or config.fetch_provinces else None
     if region is not None and config.fetch_provinces and not config.provinces:
         (path,) = _fetched(
-            "provinces", config.out / DOWNLOADS_NAME, region, (None, None), config.step, progress
+            "provinces", config.out / DOWNLOADS_NAME, region, (None, None), config, progress
         )
         config = config.model_copy(update={"provinces": path})
     if region is None or not config.source:
@@ -55,7 +57,7 @@ def with_downloads(config: Config, progress: Progress) -> Config:
     baseline_start = (config.baseline or (None,))[0]
     first = FIRST_YEAR if baseline_start is None else min(FIRST_YEAR, baseline_start - 1)
     years = config.years or (first, None)
-    _fetched(config.source, Path(config.inputs[0]), region, years, config.step, progress)
+    _fetched(config.source, Path(config.inputs[0]), region, years, config, progress)
     return config.model_copy(update={"bulletin": ["en"]}) if config.bulletin is None else config
 
 
@@ -67,12 +69,8 @@ def fetch_for_update(
     assert region
     first = held.step.year_of(unsure.min(initial=held.last - revised_periods(held.step) + 1))
     years = (int(first), None)
-    return list(
-        map(
-            str,
-            _fetched(config.source, Path(config.inputs[0]), region, years, config.step, progress),
-        )
-    )
+    paths = _fetched(config.source, Path(config.inputs[0]), region, years, config, progress)
+    return list(map(str, paths))
 
 
 def fetch(
@@ -83,6 +81,7 @@ def fetch(
     bbox: Sequence[float] | str | None = None,
     years: Years = None,
     step: StepName = "month",
+    pet: PetMethod | None = None,
     progress: bool | Progress = False,
 ) -> list[Path]:
     """Download a country's or a box's climate, or its provinces, as `gridspi fetch` does.
@@ -98,6 +97,7 @@ def fetch(
         bbox: West, south, east and north, in degrees.
         years: Such as "1991-2025" or "1991-"; by default from 1981 on.
         step: That of the indices. A shorter one gets ERA5's days, or CHIRPS's dekads or pentads.
+        pet: "penman-monteith" gets the reanalysis's dew point, radiation, pressure and wind too.
         progress: Show the progress on standard error.
 
     Returns:
@@ -114,6 +114,7 @@ def fetch(
         "bbox": bbox,
         "years": years,
         "step": step,
+        "pet": pet,
     }
     config = load_config(None, {key: value for key, value in given.items() if value is not None})
     region = region_of(config)
@@ -121,6 +122,4 @@ def fetch(
         options = "--country" if source == "provinces" else "--country or --bbox"
         raise InputError(f"{source} is fetched for a place; pass {options}")
     with warnings_at_end(), progress_for(progress) as watcher:
-        return _fetched(
-            source, config.out, region, config.years or (None, None), config.step, watcher
-        )
+        return _fetched(source, config.out, region, config.years or (None, None), config, watcher)

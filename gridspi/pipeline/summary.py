@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from ..errors import counted, listed
+from ..file_names import FIT, INDICES
 from ..kernels.fitting.sample import STATUS_NAMES
 from ..periods.axis import TimeAxis
 from ..periods.calendars import PERSIAN, STANDARD
@@ -82,7 +83,7 @@ def describe_values(cube: xr.Dataset) -> Iterator[str]:
         if array.attrs["units"] == "mm":
             mean = f"{step.per_year * np.nanmean(series):,.0f} mm a year"
         else:
-            mean = f"{np.nanmean(series):.1f} °C"
+            mean = f"{np.nanmean(series):.1f} {array.attrs['units'].replace('degC', '°C')}"
         yield (
             f"{name:<8}mean {mean}, {step.name}s from {np.nanmin(series):.1f} to "
             f"{np.nanmax(series):.1f}; {np.isnan(series).sum():,} of {series.size:,} values missing"
@@ -122,15 +123,23 @@ def describe_run(outcome: Outcome) -> Iterator[str]:
     if plan.config.pet:
         fit += f"; PET: {plan.config.pet}"
     yield fit
+    if "awc" in plan.cube.coords:
+        awc = plan.config.awc
+        yield f"Soil    {f'holds {awc:g} mm' if isinstance(awc, float) else f'from {awc}'}"
+    pet = plan.template.get(FIT, {}).get("pet_elevation", plan.template[INDICES].get("pet"))
+    if pet is not None and "stand_ins" in pet.attrs:
+        wind = f", with the wind at {pet.wind_height}" if "wind_height" in pet.attrs else ""
+        yield f"PET     from {pet.inputs}{wind}; stand-ins: {pet.stand_ins}"
     if plan.region is not None and plan.inside is not None:
         inside = int(plan.inside.values.sum())
         outside = math.prod(plan.inside.shape) - inside
         yield f"Region  {plan.region.name}: {counted(inside, 'cell')}; {outside:,} more lie outside"
     if outcome.resumed_tiles:
         yield f"Resumed {counted(outcome.resumed_tiles, 'tile')} from an interrupted run"
-    yield "\n" + " " * 10 + "".join(f"{name.replace('_', ' '):>12}" for name in STATUS_NAMES)
+    width = max(10, *map(len, outcome.cells))
+    yield "\n" + " " * width + "".join(f"{name.replace('_', ' '):>12}" for name in STATUS_NAMES)
     for name, counts in outcome.cells.items():
-        yield f"{name:<10}" + "".join(f"{count:>12,}" for count in counts)
+        yield f"{name:<{width}}" + "".join(f"{count:>12,}" for count in counts)
     yield "A cell counts under a reason if any time of its year has that one.\n"
     if outcome.flood_scores is not None:
         yield from _describe_floods(outcome.flood_scores)

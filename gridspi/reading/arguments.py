@@ -15,14 +15,14 @@ from ..geography.coordinates import find_coordinate
 from ..periods import calendars
 from ..periods.axis import TimeAxis, check_numbers, record_axis
 from ..periods.step import MONTH
-from .interpretation.decision import Decision, decide
-from .interpretation.meaning import Meaning, Question
+from .interpretation.auxiliaries import EVERY_QUANTITY
+from .interpretation.decision import decide
+from .interpretation.meaning import Decision, Meaning, Question
 from .interpretation.providers import is_reanalysis_depth, provider_of
-from .interpretation.quantities import OTHER, QUANTITIES
+from .interpretation.quantities import OTHER
 from .interpretation.units import (
-    CELSIUS,
     MILLIMETRES,
-    TemperatureUnit,
+    LinearUnit,
     WaterUnit,
     temperature_unit,
     water_unit,
@@ -83,7 +83,7 @@ def _is_checked(array: xr.DataArray, role: str | None) -> bool:
 def _as_stored(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> StoredVariable:
     attributes = dict(array.attrs)
     if not str(attributes.get("units", "")).strip():
-        attributes["units"] = QUANTITIES[role].units
+        attributes["units"] = "1" if role == OTHER else EVERY_QUANTITY[role].units
     variable = array.variable.to_base_variable()
     variable.attrs, variable.encoding = attributes, {}
     stamps = stamps_of_dates(array.coords.variables[axis.dim].values, axis.dim, axis.calendar)
@@ -98,7 +98,7 @@ def _as_stored(array: xr.DataArray, axis: TimeAxis, role: str, what: str) -> Sto
 
 def _decision(stored: StoredVariable, role: str, cadence: float, checks: bool) -> Decision:
     if role == OTHER:
-        return Decision(Meaning(stored.units, TemperatureUnit(stored.units, 1.0, 0.0)))
+        return Decision(Meaning(stored.units, LinearUnit(stored.units, 1.0, 0.0)))
     try:
         return decide([stored], role, cadence, None, checks)[0]
     except Question as question:
@@ -192,7 +192,7 @@ def _summed(
     times[axis.dim] = times.pop("time")
     result = xr.DataArray(totals, coords, ordered.dims, array.name)
     result = result.assign_coords({name: (axis.dim, *x[1:]) for name, x in times.items()})
-    units = stored.units if role == OTHER else QUANTITIES[role].units
+    units = stored.units if role == OTHER else EVERY_QUANTITY[role].units
     result.attrs = {"units": units}
     if mapping := array.attrs.get("grid_mapping", array.encoding.get("grid_mapping")):
         result.attrs["grid_mapping"] = mapping
@@ -252,7 +252,7 @@ def read_argument(
         if not (_is_finer(array, axis) or _is_coarser(axis)):
             return _as_days(array, role, what)
         axis = TimeAxis.unchecked(array, what, axis.step.fitted.name)
-    checks = _is_checked(array, role)
+    checks = role != OTHER and _is_checked(array, role)
     role = role or _role_by_unit(str(array.attrs.get("units", "")).strip())
     if _is_finer(array, axis) or _is_coarser(axis):
         return _summed(array, axis, role, what, checks)
@@ -274,4 +274,5 @@ def read_argument(
         return ReadArgument(array, axis, MILLIMETRES, gain, check=check)
     if role == OTHER:
         return ReadArgument(array, axis, meaning.text)
-    return ReadArgument(array, axis, CELSIUS, unit.gain, unit.offset, unit.name, check)
+    units, gain = EVERY_QUANTITY[role].units, unit.gains(axis.lengths)
+    return ReadArgument(array, axis, units, gain, unit.offset, unit.name, check)

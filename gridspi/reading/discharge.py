@@ -22,7 +22,7 @@ def read_discharge(source: Source, name: str, reading: ReadOptions) -> xr.DataAr
     # It is read in the place of precipitation, and taken before any conversion.
     variables = dict.fromkeys(QUANTITIES) | {"pr": name}
     options = replace(reading, variables=variables, units={}, calendar=None, lat=None)
-    parts = find_variables(find_files(source, options.scratch), options)["pr"]
+    parts = find_variables(find_files(source, options.scratch), options).variables["pr"]
     space, calendar = parts[0].space, parts[0].stamps.calendar
     if (cadence := cadence_of(parts)) != 1:
         raise InputError(f"{parts[0]} is {cadence_name(cadence)}; floods need daily discharge")

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from ..choices import StepName, WaterYearName
 from ..errors import InputError, check_choice
 from ..periods.calendars import calendar_name
-from .interpretation.quantities import QUANTITIES
+from .interpretation.auxiliaries import EVERY_QUANTITY
 
 Latitude = float | str | Mapping[str, float] | None
 EVERY_COLUMN = "*"
@@ -68,13 +68,16 @@ class ReadOptions:
     memory: int | None = None
     # The cadence of a record that the input continues, which one value alone then has.
     continued_cadence: float | None = None
+    # The auxiliaries to look for, and whether a fault in one of them is an error.
+    auxiliaries: tuple[str, ...] = ()
+    needs_auxiliaries: bool = False
 
     def __post_init__(self) -> None:
         for option in ("variables", "units"):
             if not isinstance(getattr(self, option), Mapping):
                 raise InputError(f'{option} must be a mapping, such as {{"pr": "..."}}')
             for role in getattr(self, option):
-                check_choice(f"in {option}, the variable", role, QUANTITIES)
+                check_choice(f"in {option}, the variable", role, EVERY_QUANTITY)
         if self.calendar is not None:
             object.__setattr__(self, "calendar", calendar_name(self.calendar))
         check_choice("step", self.step, get_args(StepName))
@@ -95,6 +98,11 @@ class ReadOptions:
         for degrees in () if isinstance(self.lat, str | None) else given:
             if not isinstance(degrees, Real) or not abs(float(degrees)) <= 90:
                 raise InputError(f"lat {degrees!r} is not usable; pass degrees north, -90 to 90")
+
+    def needs(self, role: str) -> bool:
+        """Whether an auxiliary must be read rightly or refused, as against being left out."""
+        is_named = bool(self.variables.get(role)) or role in self.units
+        return self.needs_auxiliaries or is_named
 
     @property
     def missing_numbers(self) -> tuple[float, ...]:

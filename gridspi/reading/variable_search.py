@@ -12,6 +12,8 @@ import xarray as xr
 from ..errors import InputError, listed, warn
 from .files.containers import open_containers
 from .files.discovery import TABLE_KINDS, File, without_companions
+from .fixed_maps import map_among
+from .interpretation.auxiliaries import EASTWARD, ELEVATION, EVERY_QUANTITY, NORTHWARD, WIND
 from .interpretation.history import operations_in
 from .interpretation.quantities import QUANTITIES
 from .interpretation.variable_names import (
@@ -20,6 +22,7 @@ from .interpretation.variable_names import (
     parts_of_rain,
     recognise,
     why_unused,
+    with_auxiliaries,
 )
 from .options import ReadOptions, variable_options
 from .stored.cell_layout import in_order_of
@@ -28,6 +31,13 @@ from .tables import read_tables
 from .unused import leave_out
 
 Variables = dict[str, list[StoredVariable]]
+
+
+class Found(NamedTuple):
+    """The parts of each variable, and the elevation if it was looked for and is there."""
+
+    variables: Variables
+    elevation: xr.DataArray | None
 
 
 class _Opened(NamedTuple):
@@ -81,7 +91,7 @@ def _stored(
     ]
 
 
-def _summed(components: Sequence[list[StoredVariable]]) -> list[StoredVariable]:
+def _summed(components: Sequence[list[StoredVariable]], role: str) -> list[StoredVariable]:
     """The first component's parts, each with the others' parts for the same times added to it."""
     first, *others = components
     sums = []
@@ -98,12 +108,12 @@ def _summed(components: Sequence[list[StoredVariable]]) -> list[StoredVariable]:
                 or len(parts) != len(first)
             ):
                 raise InputError(
-                    f"{part} and {parts[0]} add up to precipitation, but their times, cells or "
-                    "units differ; pass both for the same, or take one alone with "
-                    + variable_options("pr", [part.name])
+                    f"{part} and {parts[0]} make up {EVERY_QUANTITY[role].long_name.lower()}, but "
+                    "their times, cells or units differ; pass both for the same, or take one alone "
+                    "with " + variable_options(role, [part.name])
                 )
             addends.append(replace(twin, space=space))
-        sums.append(replace(part, addends=tuple(addends)))
+        sums.append(replace(part, addends=tuple(addends), is_vector=bool(addends) and role == WIND))
     return sums
 
 
@@ -135,7 +145,7 @@ def _account_for_unused(
         leave_out(file.label, reason)
 
 
-def _grid_parts(files: Sequence[File], options: ReadOptions) -> Variables:
+def _grid_parts(files: Sequence[File], options: ReadOptions) -> Found:
     opened = [
         _Opened(file, dataset, _candidates(dataset, file.label))
         for file, dataset in open_containers(files)
@@ -144,7 +154,10 @@ def _grid_parts(files: Sequence[File], options: ReadOptions) -> Variables:
     everything = list(dict.fromkeys(candidate for x in opened for candidate in x.candidates))
     components = parts_of_rain(everything, options.variables, where)
     wanted = {**options.variables, "pr": None} if components else options.variables
-    chosen = {role: [x] for role, x in recognise(everything, wanted, where).items()}
+    recognised = recognise(everything, wanted, where)
+    if recognised or components:
+        recognised = with_auxiliaries(recognised, everything, options, where)
+    chosen = {role: [x] for role, x in recognised.items()}
     if components:
         chosen = {"pr": components} | chosen
     names = [candidate.name for candidate in everything]
@@ -154,22 +167,35 @@ def _grid_parts(files: Sequence[File], options: ReadOptions) -> Variables:
     if not chosen:
         raise not_found("pr", None, names, where)
     found = {
-        role: _summed([_stored(opened, candidate, options) for candidate in candidates])
+        role: _summed([_stored(opened, candidate, options) for candidate in candidates], role)
         for role, candidates in chosen.items()
     }
+    elevation = None
+    if ELEVATION in options.auxiliaries:
+        elevation = map_among(ELEVATION, (item.dataset for item in opened))
     for item in opened:
         item.dataset.close()
     used = {candidate.identity for candidates in chosen.values() for candidate in candidates}
+    used |= set() if elevation is None else {(str(elevation.name), "")}
     _account_for_unused(opened, used, found, options)
+    return Found(found, elevation)
+
+
+def _with_speed(found: Variables) -> Variables:
+    """Without a speed, each step's u and v make one, before any of them is averaged."""
+    components = [found[role] for role in (EASTWARD, NORTHWARD) if role in found]
+    found = {role: parts for role, parts in found.items() if role not in (EASTWARD, NORTHWARD)}
+    if WIND not in found and len(components) == 2:
+        found[WIND] = _summed(components, WIND)
     return found
 
 
-def find_variables(files: Sequence[File], options: ReadOptions) -> Variables:
+def find_variables(files: Sequence[File], options: ReadOptions) -> Found:
     """The parts of each variable that was found."""
     files = without_companions(files)
     tables = [file for file in files if file.kind in TABLE_KINDS]
     if not tables:
-        found = _grid_parts(files, options)
+        found, elevation = _grid_parts(files, options)
     else:
         dataset = read_tables(tables, options)
         if len(tables) < len(files):
@@ -177,12 +203,13 @@ def find_variables(files: Sequence[File], options: ReadOptions) -> Variables:
         label = listed((file.label for file in tables), 3)
         found = {
             role: stored_variables_of(dataset, role, label, ReadOptions())
-            for role in QUANTITIES
+            for role in EVERY_QUANTITY
             if role in dataset
         }
+        elevation = dataset.get(ELEVATION)
     if unused := options.units.keys() - found.keys():
         raise InputError(
             f"a unit was given for {listed(unused)}, which was not found (found: {listed(found)}); "
             "name it with --variable (variables=), or drop the unit"
         )
-    return found
+    return Found(_with_speed(found), elevation)

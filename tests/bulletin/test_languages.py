@@ -24,7 +24,8 @@ def test_a_language_has_every_word_with_the_same_blanks(code, folder, tmp_path):
     english, own = (tomllib.loads((FOLDER / f"{x}.toml").read_text("utf-8")) for x in ("en", code))
     blanks = [{key: blanks_of(x) for key, x in table["words"].items()} for table in (own, english)]
     assert blanks[0] == blanks[1]
-    texts = [name for scheme in SCHEMES.values() for name in scheme.names]
+    schemes = [*SCHEMES.values(), *(x.classes for x in INDICES.values() if x.classes)]
+    texts = [name for scheme in schemes for name in scheme.names]
     texts += [
         text for x in INDICES.values() for text in (x.title, x.measures, x.bears_on, x.method)
     ]

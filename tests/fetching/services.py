@@ -19,6 +19,15 @@ from rasterio.transform import Affine
 
 KEY = "0d5e-c0de-5ec2-e700"
 FALSE_DROUGHT = pd.period_range("2022-09", "2024-02", freq="M")
+# Penman-Monteith's inputs, with their names, values and units. The radiation is a day's.
+STEADY = {
+    "2m_dewpoint_temperature": ("d2m", 285.15, "K"),
+    "surface_solar_radiation_downwards": ("ssrd", 17.28e6, "J m**-2"),
+    "surface_pressure": ("sp", 85_000.0, "Pa"),
+    "10m_wind_speed": ("si10", 5.0, "m s**-1"),
+    "10m_u_component_of_wind": ("u10", 3.0, "m s**-1"),
+    "10m_v_component_of_wind": ("v10", -4.0, "m s**-1"),
+}
 
 
 class Reply(NamedTuple):
@@ -179,12 +188,15 @@ class Cds(Service):
             days = pd.date_range(str(month), periods=last)
             days = days[days.strftime("%d").isin(request["day"])]
             dates += list(days)
-            if statistic == "daily_sum":
+            if steady := STEADY.get(request["variable"][0]):
+                maps += [np.full((len(lat), len(lon)), steady[1])] * len(days)
+            elif statistic == "daily_sum":
                 maps += [x * rain(month, lat, lon) / 1000 for x in share_of_month(days)]
             else:
                 kelvin = 273.15 + (5 if statistic == "daily_maximum" else -5)
                 maps += [temperature(month, lat, lon) + kelvin] * len(days)
         name, units = ("tp", "m") if statistic == "daily_sum" else ("t2m", "K")
+        name, units = steady[::2] if steady else (name, units)
         coords = {"valid_time": dates, "latitude": lat, "longitude": lon}
         values = (list(coords), np.array(maps, "f4"), {"units": units})
         return _netcdf(xr.Dataset({name: values}, coords | {"number": 0}))
@@ -207,12 +219,19 @@ class Cds(Service):
         coords = {"valid_time": months.to_timestamp(), "latitude": lat, "longitude": lon}
         coords |= {"number": 0, "expver": ("valid_time", np.where(is_early, "0005", "0001"))}
         offered = {"total_precipitation": ("tp", tp, "m"), "2m_temperature": ("t2m", t2m, "K")}
+        offered |= {key: (x[0], np.full(tp.shape, x[1]), x[2]) for key, x in STEADY.items()}
+        if is_land and not is_by_hour:
+            offered["surface_solar_radiation_downwards"][1][months.isin(FALSE_DROUGHT)] *= 0.45
         members = [
             xr.Dataset({name: (list(coords)[:3], values.astype("f4"), {"units": units})}, coords)
             for name, values, units in map(offered.get, request["variable"])
         ]
+        assert not (is_land and "10m_wind_speed" in request["variable"])
         if is_land or len(members) == 1:
             return _netcdf(xr.merge(members, compat="equals"))
+        amounts = [x for x in members if {"tp", "ssrd"} & set(x)]
+        others = [x for x in members if not {"tp", "ssrd"} & set(x)]
+        members = [xr.merge(group, compat="equals") for group in (amounts, others)]
         members[0]["valid_time"] = members[0].valid_time + np.timedelta64(6, "h")
         with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
             for step, member in zip(("avgad", "avgua"), members, strict=True):

@@ -156,3 +156,18 @@ def test_a_countrys_far_territories_are_left_out(cds, tmp_path):
     north, west, south, east = cds.jobs[0]["request"]["area"]
     # From Brittany to Corsica, with a margin.
     assert (west, south, east, north) == pytest.approx((-4.8, 41.4, 9.6, 51.1), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("source", "step"), [("era5", "month"), ("era5-land", "month"), ("era5", "day")]
+)
+def test_penman_monteiths_inputs(cli, cds, source, step):
+    place = ("--out", "data", "--bbox", "29,-2.5,29.5,-2", "--years", "2023-", "--step", step)
+    cli("fetch", source, *place)
+    cli("fetch", source, *place, "--pet", "penman-monteith")
+    climate = gridspi.open_climate("data", step=step)
+    expected = {"tdps": 12, "rsds": 200, "ps": 85} | ({"sfcWind": 5} if source == "era5" else {})
+    assert set(climate) - {"pr", "tas", "tasmin", "tasmax"} == set(expected)
+    for name, value in expected.items():
+        assert_allclose(climate[name], value, rtol=1e-5)
+    assert gridspi.penman_monteith(climate, step=step).notnull().all()

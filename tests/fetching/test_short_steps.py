@@ -55,6 +55,7 @@ def test_a_bulletin_for_each_week_of_era5(cli, cds):
     assert "4–10 August 2025" in Path("out/bulletin.html").read_text()
     with gridspi.open_result("out") as result:
         assert "spei_4w" in result.indices
+        assert all("baseline" in warning for warning in result.warnings)
         for day in ("2020-02-29", "2025-08-12"):
             assert_rain(result.climate.pr, day, day)
     assert_nothing_is_new(cli)

@@ -87,7 +87,7 @@ def test_a_map_on_the_users_axes_is_hatched_where_its_band_includes_zero(climate
     index, band = gridspi.spi(climate.pr, 3), gridspi.bootstrap(climate.pr, 3, at="2005-09")
     ax = Figure().add_subplot()
     assert gridspi.plot.index_map(index, "2005-09", band=band, ax=ax) is ax.figure
-    (hatching,) = (own for own in ax.patches if own.get_hatch())
+    _, hatching = (own for own in ax.patches if own.get_hatch())
     centres = {tuple(ring[:4].mean(axis=0)) for ring in hatching.get_path().to_polygons()}
     cells = band.to_dataframe().query("lower <= 0 <= upper").reset_index()
     assert centres == set(zip(cells.lon, cells.lat, strict=True)) != set()

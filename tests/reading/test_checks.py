@@ -35,7 +35,7 @@ def read(source, **options):
 @pytest.fixture
 def large(monkeypatch):
     """Treat every file as too large to be read when it is opened."""
-    monkeypatch.setattr("gridspi.reading.climate._SMALL_VALUES", 0)
+    monkeypatch.setattr("gridspi.reading.cube._SMALL_VALUES", 0)
 
 
 @pytest.mark.parametrize(

@@ -58,11 +58,11 @@ def test_a_failed_download_among_tables(tmp_path):
 
 
 def test_inspect_lists_what_was_not_used(cli, tmp_path):
-    saved(RAIN.assign(wind=RAIN.pr.assign_attrs(units="m/s")), tmp_path / "rain.nc")
+    saved(RAIN.assign(gust=RAIN.pr.assign_attrs(units="m/s")), tmp_path / "rain.nc")
     saved(RAIN.rename(pr="lsm").isel(time=0), tmp_path / "mask.nc")
     (tmp_path / "notes.txt").write_text("Downloaded in May")
     unused = cli("inspect", ".").out.partition("Unused")[2]
-    for words in ("notes.txt: not a grid", "'wind': not recognised", "mask.nc: it has only lsm"):
+    for words in ("notes.txt: not a grid", "'gust': not recognised", "mask.nc: it has only lsm"):
         assert words in unused
 
 

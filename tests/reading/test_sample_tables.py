@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import gridspi
+from gridspi.reading.interpretation.auxiliaries import AUXILIARIES
 
 from .samples import home_made_tables, provider_tables
 from .samples.writing import DAYS, MONTHS, NAMES, TOTALS, rain_on, write
@@ -104,7 +105,7 @@ OPTIONS = {
 def assert_right(found, right):
     right = dict(right)
     assert str(found.time.values[0])[:10] == right.pop("start", "2001-01-01")
-    assert set(found) == right.keys() - {"lat", "lon", "station", "name"}
+    assert set(found) - AUXILIARIES.keys() == right.keys() - {"lat", "lon", "station", "name"}
     for name, expected in right.items():
         if name in ("station", "name"):
             assert found[name].values.tolist() == expected

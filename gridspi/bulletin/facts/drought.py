@@ -37,7 +37,7 @@ class DroughtFacts:
         run, axis = atlas.run, atlas.axis
         self.name, self.axis, self.places = name, axis, places
         self.variable = run.index_variables[name]
-        self.scheme = self.variable.record.scheme(atlas.scheme)
+        self.scheme = self.variable.scheme(atlas.scheme)
         index = run.indices[name].isel(time=months)
         rainless = run.rainless_mask(name)
         table = area_table(index, rainless, places.names, places.overlaps, self.scheme)

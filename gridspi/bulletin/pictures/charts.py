@@ -97,13 +97,16 @@ def index_chart(words: Phrases) -> Chart:
     """The whole's mean index through the record, in the colours of the classes that it reaches."""
     lead, scheme, limit = words.lead, words.lead.scheme, index_limit(words)
     shapes, legend = _background(words, lead.is_doubted)
-    shapes.append(Shape(_steps_path(0.5 + lead.mean[0] / (2 * limit), 0.5), "url(#levels)", "mean"))
-    edges = 0.5 - scheme.wetness(np.array([-limit, *scheme.edges, limit])) / (2 * limit)
+    heights = 0.5 + scheme.centred(lead.mean[0]) / (2 * limit)
+    shapes.append(Shape(_steps_path(heights, 0.5), "url(#levels)", "mean"))
+    edges = 0.5 + scheme.dry_sign * np.array([-limit, *scheme.edges, limit]) / (2 * limit)
     colours = [_QUIET if colour == NEUTRAL else colour for colour in scheme.colours]
     levels = [(float(edge), x) for n, x in enumerate(colours) for edge in edges[n : n + 2]]
     levels = levels[::-1] if scheme.dry_sign < 0 else levels
     tick = limit / 1.6
-    up = {words.language.number(value): 0.5 - value / (2 * limit) for value in (tick, 0, -tick)}
+    up = {
+        words.language.number(scheme.value_at(x)): 0.5 - x / (2 * limit) for x in (tick, 0, -tick)
+    }
     title = words.sentence("history_index", index=words.index)
     return Chart("index", title, len(words.axis), shapes, up, _year_ticks(words), legend, levels)
 

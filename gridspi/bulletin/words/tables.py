@@ -148,6 +148,7 @@ def droughts_table(words: Phrases) -> Table | None:
     if not rows:
         return None
     side = words.say("below_zero" if lead.scheme.dry_sign < 0 else "above_zero")
+    side = language.name("below normal") if lead.scheme.normal else side
     notes = [words.say("droughts_note", index=words.index, side=side)]
     if lead.is_doubted.any():
         notes.append(words.say("doubts_left_out"))

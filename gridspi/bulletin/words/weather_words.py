@@ -40,6 +40,7 @@ def _role_of_heat(words: Phrases, position: int) -> Iterator[str]:
     """An index that counts evaporation, against one at the same scale that does not."""
     window = words.lead.variable.window
     alike = [x for x in words.situation.indices if x.variable.scale == window]
+    alike = [x for x in alike if x.variable.record.classes is None]
     with_heat = next((x for x in alike if set(x.variable.record.needs) == {"pr", "pet"}), None)
     without = next((x for x in alike if set(x.variable.record.needs) == {"pr"}), None)
     if with_heat is None or without is None or without.is_doubted[position]:

@@ -10,6 +10,7 @@ from ...errors import InputError, warn
 from ...periods.axis import TimeAxis
 from ...periods.calendars import PERSIAN
 from ...reading.arguments import read_argument
+from ...reading.interpretation.auxiliaries import AUXILIARIES
 from ...reading.interpretation.units import CELSIUS
 from ...reading.screening import impossible_values
 from ...reading.screening.blocks import BlockCheck
@@ -28,6 +29,8 @@ class Conversion:
     gain: np.ndarray | float = 1.0
     offset: float = 0.0
     check: BlockCheck | None = None
+    # Those of an auxiliary.
+    limits: impossible_values.Limits | None = None
 
     def __call__(self, raw: np.ndarray) -> np.ndarray:
         block = raw
@@ -38,6 +41,8 @@ class Conversion:
             remedy = "set its 'units' attribute to K, degC or degF"
             impossible_values.refuse_many(raw, block, limits, self.what, remedy)
             block = impossible_values.blank_impossible(block, limits, self.what)
+        if self.limits is not None:
+            block = impossible_values.blank_impossible(block, self.limits, self.what)
         if self.check is not None:
             self.check(block)
         block = self.axis.fill(block)
@@ -59,6 +64,8 @@ class Series:
         if read.given_units:
             what = f"{what} in {read.given_units}"
         convert = Conversion(read.axis, read.units, what, read.gain, read.offset, read.check)
+        if role in AUXILIARIES:
+            convert = replace(convert, limits=impossible_values.limits_of(role, 1))
         return cls(read.array, convert)
 
     @classmethod

@@ -25,7 +25,7 @@ _COUNTS: dict[str, tuple[Any, str]] = {
     "zero_probability": (np.float64, "probability of a zero total"),
     "status": (np.int8, "whether the distribution was fitted"),
 }
-_STATUS_FLAGS = {
+STATUS_FLAGS = {
     "flag_values": np.arange(len(sample.STATUS_NAMES), dtype=np.int8),
     "flag_meanings": " ".join(sample.STATUS_NAMES),
 }
@@ -85,7 +85,7 @@ def fit_dataset(
     settings |= {"value_units": units, "months": month_kind(series)}
     fit = labelled_together(variables, series.array, described, settings)
     status = fit.variables["status"].attrs
-    status.update(_STATUS_FLAGS)
+    status.update(STATUS_FLAGS)
     del status["units"]
     if recipe.is_chosen:
         fit.variables["family"].attrs.update(_FAMILY_FLAGS)
@@ -138,7 +138,8 @@ def merge_fits(fits: Mapping[str, xr.Dataset]) -> dict[str, xr.DataArray]:
 
 def fitted_names(merged: xr.Dataset) -> list[str]:
     """The indices whose fits `merge_fits` has joined."""
-    return [str(name).removesuffix("_status") for name in merged if str(name).endswith("_status")]
+    statuses = (str(name) for name, x in merged.items() if "distribution" in x.attrs)
+    return [name.removesuffix("_status") for name in statuses if name.endswith("_status")]
 
 
 def select_fit(merged: xr.Dataset, index: str | None) -> xr.Dataset:

@@ -36,6 +36,15 @@ def several_scales(scale: Any) -> list[Any] | None:
     return [window for place, window in enumerate(scales) if window not in scales[:place]]
 
 
+def check_scale(scale: Any, step: str) -> None:
+    """Refuse what is no window."""
+    longest = round(LONGEST_SCALE * USUAL_DAYS[MONTH.name] / USUAL_DAYS[step])
+    if not is_whole(scale) or not 1 <= scale <= longest:
+        raise InputError(
+            f"scale {scale!r} is not usable; pass a whole number of {step}s from 1 to {longest}"
+        )
+
+
 def checked_clip(clip: float | None) -> float:
     """The bound on an index."""
     if clip is None:
@@ -78,11 +87,7 @@ class Recipe:
         step: str = MONTH.name,
     ) -> "Recipe":
         """A recipe from a user's options."""
-        longest = round(LONGEST_SCALE * USUAL_DAYS[MONTH.name] / USUAL_DAYS[step])
-        if not is_whole(scale) or not 1 <= scale <= longest:
-            raise InputError(
-                f"scale {scale!r} is not usable; pass a whole number of {step}s from 1 to {longest}"
-            )
+        check_scale(scale, step)
         check_choice("distribution", distribution, [*DISTRIBUTIONS, BY_AIC])
         if zeros is not None:
             check_choice("zeros", zeros, ZERO_RULES)

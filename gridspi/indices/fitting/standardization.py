@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ...errors import InputError
 from ...kernels.fitting.choice import standardize_by_aic
 from ...kernels.fitting.sample import Span
 from ...kernels.fitting.standardizer import Model, standardize_block
 from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
-from ...periods.short_steps import SUFFIXES, USUAL_DAYS, step_named
+from ...periods.short_steps import SUFFIXES
 from ..arrays.cell_blocks import Output, map_cells
 from ..arrays.labels import labelled
 from ..arrays.series import Series, warn_of_impossible
 from . import fit_format
 from .recipe import Recipe
+from .windows import at_step, window_in
 
 
 class Blocks(NamedTuple):
@@ -39,6 +39,8 @@ class Standardization:
     demand: Series | None = None
     key: str = "index"
     title: str = "Standardized index"
+    # Whether each value of the series stands for its whole window already.
+    is_summed: bool = False
 
     @property
     def name(self) -> str:
@@ -58,23 +60,11 @@ class Standardization:
     @property
     def window(self) -> int:
         """The scale in the series's own periods, which for a weekly index are days."""
-        return round(
-            self.recipe.scale * USUAL_DAYS[self.recipe.step] / USUAL_DAYS[self.axis.step.name]
-        )
+        return 1 if self.is_summed else window_in(self.axis, self.recipe.scale, self.recipe.step)
 
     def sampled(self, values: xr.DataArray) -> xr.DataArray:
-        """Of values in the series's periods, those that the index has: for weeks, the Sundays'."""
-        axis = self.axis
-        step = step_named(self.recipe.step, axis.calendar)
-        if step == axis.step:
-            return values
-        stamps = step.stamps(axis.step.within(axis.periods, step, axis.calendar), axis.calendar)
-        if not (stamps == axis.periods).any():
-            raise InputError(
-                f"{self.series.convert.what} ({axis.extent}) ends no {step.name}; pass more days"
-            )
-        ends = values.isel({axis.dim: np.flatnonzero(stamps == axis.periods)})
-        return ends.assign_coords({axis.dim: ends[axis.dim].assign_attrs(step.attributes)})
+        """Of values in the series's periods, those that the index has."""
+        return at_step(values, self.series, self.recipe.step)
 
     def map_blocks(
         self,

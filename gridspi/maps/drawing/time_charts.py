@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...indices.catalogue import index_named
-from ...indices.class_schemes import Scheme
+from ...indices.catalogue import classes_for, index_named
+from ...indices.class_schemes import SCHEMES, Scheme
 from ...indices.rainless_seasons import by_cell, is_normally_dry, mask_in
 from ...periods.axis import TimeAxis
 from ...periods.calendars import HIJRI_LABELS, PERSIAN, STANDARD, calendar_of, holds_dates
@@ -66,16 +66,18 @@ def draw_bars(ax: Axes, index: xr.DataArray, rainless: xr.DataArray | None = Non
     edges = _year_edges(ax, axis.step, axis.first, axis.last, label)
     slots = axis.step.slot_of(np.arange(axis.first, axis.last + 1))
     dry = is_normally_dry(by_cell(rainless, axis.step, {}).values, slots)
+    classes = classes_for(index, SCHEMES["mckee"])
+    values, dryness = classes.centred(values), -classes.wetness(values)
     limit = max(3.2, float(np.nanmax(np.abs(values), initial=0)))
-    variable = index_named(index.name)
-    dryness = values * (-1 if variable is None else variable.record.dry_sign)
     kinds = {DRY: (dryness > 0) & ~dry, WET: (dryness < 0) & ~dry, NORMALLY_DRY: dry}
     for colour, chosen in kinds.items():
         heights = np.nan_to_num(np.where(chosen, values, 0))
         ax.fill_between(edges, np.append(heights, 0), step="post", color=colour, linewidth=0)
     gaps = np.append(np.isnan(values) & ~dry, False) * limit
     ax.fill_between(edges, -gaps, gaps, step="post", color=GAP, linewidth=0, zorder=0)
-    ax.set(ylim=(-limit, limit), yticks=[-2, 0, 2])
+    ticks = np.array([-1, 0, 1]) * -classes.edges[0]
+    ax.set_yticks(ticks, [language_named().number(round(classes.value_at(x), 1)) for x in ticks])
+    ax.set(ylim=(-limit, limit))
     ax.grid(axis="y", color=GAP, linewidth=0.6)
 
 

@@ -29,12 +29,11 @@ def classes_in_run(name: str, config: Config) -> Scheme:
     return classes_of(name, scheme_named(config.scheme))
 
 
-def event_source(name: str, indices: Mapping[str, xr.DataArray], config: Config) -> EventSource:
+def event_source(name: str, indices: Mapping[str, xr.DataArray]) -> EventSource:
     """One of a tile's indices with dry as negative, and its mask from among the others."""
     variable = index_named(name)
     assert variable is not None
-    wetness = classes_in_run(name, config).wetness(indices[name])
-    return EventSource.of(wetness, mask_in(indices, variable.plain_name))
+    return EventSource.of(indices[name].rename(name), mask_in(indices, variable.plain_name))
 
 
 def event_options(config: Config) -> list[dict[str, Any]]:
@@ -64,7 +63,7 @@ def analysed(indices: dict[str, xr.DataArray], config: Config) -> Products:
     for name in config.analyse or ():
         index, classes = indices[name], classes_in_run(name, config)
         for options in event_options(config):
-            source = event_source(name, indices, config)
+            source = event_source(name, indices)
             maps = event_maps(source, options, classes, _SEVERITY_YEARS)
             products[EVENT_STATISTICS] |= about_index(maps, name, f"{name}_{options['kind']}_{{}}")
         if config.trends:

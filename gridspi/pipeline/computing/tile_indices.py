@@ -100,7 +100,8 @@ def compute_products(climate: xr.Dataset, config: Config, saved: xr.Dataset | No
     """A tile's outputs under a resolved config, and under a saved fit if there is one."""
     tile = _Tile(climate.drop_vars("filled", errors="ignore"), config, saved)
     for key in config.index or ():
-        tile.add_index(RECORDS[key])
+        if RECORDS[key].names(config.scales, config.step):
+            tile.add_index(RECORDS[key])
     products = {INDICES: tile.indices, UNCERTAINTY: tile.bands, RECOVERY: tile.recoveries()}
     products |= analysed(tile.indices, config)
     if config.climate:

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...errors import warn
-from ...indices.catalogue import index_named
+from ...indices.fitting.fit_format import fitted_names
 from ...periods.axis import TimeAxis
 from ...reading.screening.odd_months import RegionalMonths
 from ...reading.screening.record_checks import CHECK_IT, odd_periods
@@ -39,7 +39,7 @@ def tile_signs(plan: Plan, rain: np.ndarray, indices: Mapping[str, xr.DataArray]
         region = RegionalMonths.of_rain(rain, TimeAxis.of(plan.cube), _CELLS_OF_A_TILE)
         signs["rain"] = [column.tolist() for column in region]
     if plan.config.checks and plan.saved is not None:
-        fitted = (name for name in indices if index_named(name) and f"{name}_status" in plan.saved)
+        fitted = (name for name in fitted_names(plan.saved) if name in indices)
         signs["extremes"] = {x: _extreme_counts(indices[x], plan.config.clip) for x in fitted}
     return signs
 

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, PlainSerializer
 
 from ...choices import WIDEST_CLIP, EventKind
 from ...errors import listed
@@ -81,6 +82,7 @@ EventKinds = Annotated[list[EventKind], BeforeValidator(_as_kinds)]
 Languages = Annotated[list[str], BeforeValidator(as_languages)]
 Latitude = Annotated[float | str | dict[str, float] | None, BeforeValidator(_as_latitude)]
 VariableNames = Annotated[dict[str, str], BeforeValidator(_without_nones)]
+NumberOrFile = Annotated[FiniteFloat | Path, Field(union_mode="left_to_right")]
 Clip = Annotated[float, BeforeValidator(_as_clip), Field(gt=0)]
 IndexKeys = Annotated[
     list[Annotated[str, AfterValidator(_known_index)]], Listed, Field(min_length=1)

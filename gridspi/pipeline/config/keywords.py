@@ -69,6 +69,9 @@ class RunOptions(UpdateOptions, total=False):
     spei_distribution: choices.SpeiDistribution | None
     pet: choices.PetMethod | None
     hot_branch: bool | None
+    elevation: float | str | PathLike[str] | None
+    wind_height: float | None
+    awc: float | str | PathLike[str] | None
     clip: float | None
     fit: str | PathLike[str] | None
     uncertainty: bool | None

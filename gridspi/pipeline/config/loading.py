@@ -1,6 +1,7 @@
 """A Config from a TOML file and from options that override it."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,8 +10,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from ...errors import InputError, suggestion
+from ...reading.options import NUMBER
 from .coercions import as_languages
-from .descriptions import MAPPING_KEYS, PATH_KEYS
+from .descriptions import MAPPING_KEYS, PATH_KEYS, holds
 from .options import FORMAT_VERSION, REGION_KEYS, Config
 
 # An option of one of these groups takes the place of any other that the file has.
@@ -77,6 +79,9 @@ def _anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         return str(folder / Path(path).expanduser()) if is_path else path
 
     paths = {key: absolute(settings[key]) for key in PATH_KEYS if key in settings}
+    for key in paths:
+        if holds(key, float) and re.fullmatch(NUMBER, str(settings[key]).strip()):
+            paths[key] = float(str(settings[key]))
     if "inputs" in settings:
         paths["inputs"] = [absolute(path) for path in _input_list(settings["inputs"])]
     if settings.get("bulletin") is not None:

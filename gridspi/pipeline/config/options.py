@@ -22,6 +22,7 @@ from .coercions import (
     Languages,
     Latitude,
     Listed,
+    NumberOrFile,
     Text,
     VariableNames,
     YearSpan,
@@ -132,7 +133,7 @@ class Config(BaseModel):
     index: IndexKeys | None = _option(
         None,
         INDICES,
-        "The indices to compute.",
+        "Of spi, spei, jdi, pdsi, scpdsi, eddi, rdi, percent_of_normal, deciles and ssi.",
         "spi,jdi",
         "SPI, SPEI and JDI, as the input allows",
     )
@@ -146,7 +147,12 @@ class Config(BaseModel):
     )
     monthly_scales: Annotated[
         list[Annotated[int, Field(ge=1, le=choices.LONGEST_SCALE)]], Listed
-    ] = _option([], INDICES, "At a shorter step, these scales and JDI too, in DIR/monthly.", "3,12")
+    ] = _option(
+        [],
+        INDICES,
+        "At a shorter step, these scales too, with JDI and Palmer, in DIR/monthly.",
+        "3,12",
+    )
     baseline: YearSpan | None = _option(
         None,
         INDICES,
@@ -167,6 +173,19 @@ class Config(BaseModel):
         None, INDICES, "Where PET comes from.", otherwise="thornthwaite"
     )
     hot_branch: bool = _option(False, INDICES, "Willmott's curve for Thornthwaite from 26.5 °C up.")
+    elevation: NumberOrFile | None = _option(
+        None,
+        INDICES,
+        "For Penman-Monteith: metres, or a map.",
+        "M|FILE",
+        "the input's, or from its pressure",
+    )
+    wind_height: Annotated[float, Field(ge=0.5, le=100)] | None = _option(
+        None, INDICES, "The wind's height, in metres.", otherwise="the input's, or 10"
+    )
+    awc: NumberOrFile | None = _option(
+        None, INDICES, "For Palmer, the water that the soil holds: mm, or a map.", "MM|FILE", "150"
+    )
     clip: Clip = _option(3.09, INDICES, "The bound on each index, or 'none'.")
     fit: Path | None = _option(None, INDICES, "An earlier run's fit.nc, to apply.")
 
@@ -219,7 +238,7 @@ class Config(BaseModel):
     )
 
     maps: bool = _option(True, OUTPUT, "Draw maps and charts.")
-    climate: bool = _option(True, OUTPUT, "Keep the monthly input in the result.")
+    climate: bool = _option(True, OUTPUT, "Keep the input in the result.")
     scheme: choices.SchemeName = _option("mckee", OUTPUT, "The classes.")
     format: choices.StorageFormat = _option("netcdf", OUTPUT, "The indices' format.")
     compress: bool = _option(False, OUTPUT, "Compress the indices and the climate with zlib.")

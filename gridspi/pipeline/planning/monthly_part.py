@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...periods.axis import TimeAxis
 from ...periods.regrouping import longer_axis, regrouped
 from ...periods.step import MONTH
 from ...reading.files.lazy_arrays import LazyArray, as_slice
-from ...reading.interpretation.quantities import QUANTITIES
+from ...reading.interpretation.auxiliaries import EVERY_QUANTITY
 from ...results.stored_run import open_stored
 from ..config.loading import checked_config
 from .plan import Plan, RunInput, plan_of
@@ -27,14 +28,21 @@ class _Months(LazyArray):
     """A stored variable's months. Rain is summed, and temperature averaged."""
 
     def __init__(self, name: str, variable: xr.Variable, axis: TimeAxis) -> None:
-        self.variable, self.axis, self.is_summed = variable, axis, QUANTITIES[name].is_water
+        self.variable, self.axis, self.is_summed = variable, axis, EVERY_QUANTITY[name].is_water
         self.shape = (len(longer_axis(axis, MONTH)), *variable.shape[1:])
         self.dtype = variable.dtype
 
     def read(self, indices: list[np.ndarray]) -> np.ndarray:
         rows, *cells = indices
-        values = self.variable[(slice(None), *map(as_slice, cells))].values
-        return np.asarray(regrouped(values, self.axis, MONTH, summed=self.is_summed)[0][rows])
+        axis, months = self.axis, np.empty((len(rows), *map(len, cells)), self.dtype)
+        owners = axis.step.within(axis.periods, MONTH, axis.calendar)
+        # A month at a time, since a monthly tile's days would not fit in its memory.
+        for place, row in enumerate(rows):
+            own = slice(*np.searchsorted(owners, owners[0] + row + np.array([0, 1])))
+            values = self.variable[(own, *map(as_slice, cells))].values
+            part = replace(axis, periods=axis.periods[own])
+            months[place] = regrouped(values, part, MONTH, summed=self.is_summed)[0][0]
+        return months
 
 
 def monthly_plan(plan: Plan, climate: Path, scratch: Path, opened: ExitStack) -> Plan:

@@ -11,7 +11,8 @@ from ...errors import InputError, check_choice, counted, listed, warn
 from ...indices.catalogue import INDICES, variables_of
 from ...indices.fitting.fit_format import check_version
 from ...indices.jdi import JDI
-from ...indices.pet import PET_INPUTS
+from ...indices.palmer import USUAL_CAPACITY
+from ...indices.pet import PET_INPUTS, pet_inputs
 from ...indices.record import IndexRecord
 from ...kernels.fitting.choice import BY_AIC
 from ...kernels.fitting.sample import FEWEST_TOTALS
@@ -36,7 +37,7 @@ def _with(config: Config, changes: dict[str, Any]) -> Config:
 def _fitted_keys() -> set[str]:
     """The keys that a fit depends on."""
     options = {key for record in INDICES.values() for key in record.options}
-    return {"baseline", "step", "pet", "hot_branch", *options}
+    return {"baseline", "step", "pet", "hot_branch", "wind_height", *options}
 
 
 def _check_agrees(key: str, config: Config, saved: Config) -> None:
@@ -97,24 +98,24 @@ def baseline_of(config: Config) -> Baseline:
     return Baseline(first, last)
 
 
-def _inputs_of(record: IndexRecord, pet_method: str | None) -> list[str]:
+def _inputs_of(record: IndexRecord, pet_method: str | None, cube: xr.Dataset) -> list[str]:
     """The input's variables that an index reads, itself or through PET."""
     names: list[str] = []
     for need in record.needs:
-        names += PET_INPUTS[pet_method] if need == "pet" and pet_method else [need]
+        names += pet_inputs(pet_method, cube.data_vars) if need == "pet" and pet_method else [need]
     return names
 
 
-def needed_variables(config: Config) -> list[str]:
-    """The input variables that a resolved config reads."""
-    names = [name for record in _records(config) for name in _inputs_of(record, config.pet)]
+def needed_variables(config: Config, cube: xr.Dataset) -> list[str]:
+    """The variables that a resolved config reads, of an input."""
+    names = [name for record in _records(config) for name in _inputs_of(record, config.pet, cube)]
     return list(dict.fromkeys(["pr", *names]))
 
 
 def _obstacle(record: IndexRecord, pet_method: str, cube: xr.Dataset) -> str | None:
     """Why an index cannot be computed from this input, if it can't."""
     needs_pet = "pet" in record.needs
-    lacking = [name for name in _inputs_of(record, pet_method) if name not in cube]
+    lacking = [name for name in _inputs_of(record, pet_method, cube) if name not in cube]
     if lacking:
         subject = (
             f"{record.abbreviation} with {pet_method} PET" if needs_pet else record.abbreviation
@@ -149,7 +150,7 @@ def _check_monthly_work(config: Config) -> None:
     if asked and config.step != MONTH.name:
         raise InputError(
             f"{asked[0]} is monthly by definition, and the step is the {config.step}; leave one of "
-            "them out. With --monthly-scales, a run at a shorter step has JDI too"
+            "them out, or add --monthly-scales for monthly indices beside the others"
         )
 
 
@@ -159,7 +160,8 @@ def _indices(config: Config, cube: xr.Dataset) -> dict[str, Any]:
     wanted = config.index or [key for key, record in INDICES.items() if record.is_default]
     records = []
     for record in (record for key, record in INDICES.items() if key in wanted):
-        if record.fixed_window is not None and config.step != MONTH.name:
+        # One that was asked for is kept, for the monthly result beside a shorter step's.
+        if record.fixed_window is not None and config.step != MONTH.name and not config.index:
             continue
         obstacle = _obstacle(record, pet_method, cube)
         if obstacle is None:
@@ -169,7 +171,13 @@ def _indices(config: Config, cube: xr.Dataset) -> dict[str, Any]:
         elif "tas" in cube:
             warn(f"{record.abbreviation} is left out: {obstacle}")
     needs_pet = any("pet" in record.needs for record in records)
-    return {"index": [record.key for record in records], "pet": pet_method if needs_pet else None}
+    changes = {
+        "index": [record.key for record in records],
+        "pet": pet_method if needs_pet else None,
+    }
+    if config.awc is None and any("awc" in record.options for record in records):
+        return changes | {"awc": USUAL_CAPACITY}
+    return changes
 
 
 def _baseline(config: Config, cube: xr.Dataset, usable: np.ndarray) -> Baseline:
@@ -188,7 +196,9 @@ def _baseline(config: Config, cube: xr.Dataset, usable: np.ndarray) -> Baseline:
 
 
 def _warn_of_short_input(config: Config, periods: int) -> None:
-    longest = max(variable.window for variable in variables_of(config.index or (), config.scales))
+    longest = max(
+        variable.window for variable in variables_of(config.index or (), config.scales, config.step)
+    )
     if longest > periods:
         warn(
             f"the input has {counted(periods, config.step)}, and a {longest}-{config.step} "

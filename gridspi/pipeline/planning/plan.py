@@ -18,13 +18,17 @@ from ...geography.coordinates import is_stations
 from ...geography.overlaps import Overlaps
 from ...geography.regions import Region, chosen_region, cut_to, provinces_of
 from ...indices.arrays.cell_matching import on_cells_of
+from ...indices.catalogue import INDICES
+from ...indices.pet import PENMAN_MONTEITH
 from ...kernels.jit import DIGEST
 from ...periods.axis import TimeAxis
 from ...periods.short_steps import step_named
 from ...reading.climate import read_climate
 from ...reading.files.containers import closing_inputs
 from ...reading.files.file_states import FileState
+from ...reading.fixed_maps import FIXED
 from ...reading.gap_filling import fill_gaps
+from ...reading.interpretation.auxiliaries import AUXILIARIES, WEATHER
 from ...reading.options import ReadOptions, variable_options
 from ...reading.stored.station_names import folded_name
 from ...reading.totals.field import Field
@@ -34,6 +38,7 @@ from ..computing.tile_analyses import Products
 from ..computing.tile_indices import compute_products
 from ..config.options import OPERATIONAL_KEYS, READING_KEYS, Config
 from ..writing.flood_scores import observed_floods
+from .constants import with_constants
 from .open_settings import needed_variables, resolved, under_fit
 
 _DOUBTFUL = "doubtful_months"
@@ -118,7 +123,8 @@ class Plan:
 
 def _other_sources(config: Config) -> list[FileState]:
     """The files besides the climate that shape the tiles."""
-    paths = [config.fit] if config.fit else []
+    paths = [x for x in (config.fit, config.awc, config.elevation) if isinstance(x, Path)]
+    paths = [path for path in paths if path.exists()]
     if config.region:
         # A shapefile is several files.
         parts = (config.region.with_suffix(suffix) for suffix in (".shx", ".dbf", ".prj"))
@@ -151,7 +157,7 @@ def _matched_fit(saved: xr.Dataset, cube: xr.Dataset, path: Path | None) -> xr.D
         if len(new):
             raise InputError(f"{path} has no fit for {listed(new)}; leave them out, or fit again")
         saved = saved.sel(station=cube.indexes["station"])
-    fit = saved.drop_vars(["crs", "lat", "lon", "name"], errors="ignore")
+    fit = saved.drop_vars(["crs", "lat", "lon", "name", *FIXED], errors="ignore")
     fit = fit.assign_coords({dim: saved[dim] for dim in saved.indexes})
     for name in {"lat", "lon"} & set(saved.coords) & set(cube.coords) - set(saved.indexes):
         ours, theirs = (np.sort(data[name].values, axis=None) for data in (cube, saved))
@@ -173,9 +179,14 @@ def _provinces(config: Config, region: Region | None) -> list[Region]:
 
 def reading_options(config: Config, scratch: Path | None) -> ReadOptions:
     """The part of a config that says how to read the input."""
+    needs = {need for key in config.index or () for need in INDICES[key].needs}
+    weather = WEATHER if config.pet == PENMAN_MONTEITH else ()
+    auxiliaries = (*weather, *(needs & AUXILIARIES.keys()))
     return ReadOptions(
         **config.model_dump(include=set(READING_KEYS)),
         step=step_named(config.step).fitted.name,
+        auxiliaries=auxiliaries,
+        needs_auxiliaries=bool(auxiliaries),
         scratch=scratch,
         memory=room_for_tables(config.memory),
     )
@@ -240,7 +251,8 @@ def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStac
     others = _other_sources(config)
     saved = None if config.fit is None else opened.enter_context(open_stored(config.fit))
     config = resolved(config, cube, whole_periods)
-    cube, inside = prepared_cube(cube[needed_variables(config)], config, region)
+    cube, inside = prepared_cube(cube[needed_variables(config, cube)], config, region)
+    cube = with_constants(cube, config)
     if is_stations(cube):
         cube = cube.load()
     if saved is not None:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...reading.interpretation.quantities import QUANTITIES
+from ...reading.interpretation.auxiliaries import EVERY_QUANTITY
 from .merging import Merged
 
 _MOST_LISTED_MONTHS = 12
 
 
 def _revision(name: str, before: float, after: float, largest: float) -> str:
-    quantity = QUANTITIES[name]
+    quantity = EVERY_QUANTITY[name]
     share = f" ({after / before - 1:+.1%})" if quantity.is_water and before > 0 else ""
     return (
         f"{name} {after - before:+.2f} {quantity.units}{share} on average, and by {largest:.2f} "

@@ -22,7 +22,7 @@ def _moved(settings: dict[str, Any], folder: Path) -> dict[str, Any]:
     home = Path(settings["out"])
 
     def moved(path: str) -> str:
-        is_inside = Path(path).is_relative_to(home)
+        is_inside = isinstance(path, str) and Path(path).is_relative_to(home)
         return str(folder / Path(path).relative_to(home)) if is_inside else path
 
     paths: dict[str, Any] = {key: moved(settings[key]) for key in PATH_KEYS if key in settings}

@@ -64,10 +64,15 @@ class _Update:
                 f"the new data is in the {theirs} calendar, and the result in the {ours}; pass "
                 "data of the same kind"
             )
+        kept = self.run.files.get(CLIMATE, xr.Dataset())
+        for name in (name for name in record.cube if name in kept):
+            old, new = (cube[name].attrs["units"] for cube in (kept, record.cube))
+            if old != new:
+                raise InputError(f"the new {name} is in {new!r}; pass it in {old!r}, as before")
         return record._replace(cube=on_same_cells(record.cube, self.like, self.region))
 
     def _as_record_of_run(self, record: Record) -> Record:
-        axis, needed = TimeAxis.of(self.like), needed_variables(self.config)
+        axis, needed = TimeAxis.of(self.like), needed_variables(self.config, record.cube)
         periods = record.axis.step.within(record.axis.periods, axis.step, axis.calendar)
         rows = np.flatnonzero(np.isin(periods, axis.periods))
         if not np.isin(axis.periods, periods).all() or not set(needed) <= set(record.cube):

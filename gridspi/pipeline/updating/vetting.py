@@ -1,6 +1,6 @@
 """Whether new months belong to a record: a gap, another source, or values beyond belief."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -73,6 +73,8 @@ class Vetting:
         """Refuse to replace sound months with far other values, since they may be the only copy."""
         months, flags = self.axis.periods, self.old.flags
         for name, changes in self.merged.changes.items():
+            if name not in QUANTITIES:
+                continue
             rows = changes.is_revised & ~np.isin(months, flags[DOUBTFUL])
             before, after = changes.before, changes.after
             is_far = np.abs(after - before) > _REVISED_DEGREES
@@ -121,12 +123,11 @@ class Vetting:
         """Warn of the changed months that the whole record puts in doubt, and return them."""
         unjudged, odd = np.setdiff1d(self.merged.changed, doubted), doubted[:0]
         for name, region in self.merged.regional.items():
-            is_monthly_weather = name != "pet" and self.axis.step == MONTH
-            oddities = (
-                []
-                if not is_monthly_weather
-                else odd_months(self.axis.periods, region, name == "pr")
-            )
+            if name not in QUANTITIES:
+                continue
+            oddities: Iterable[Oddity] = ()
+            if name != "pet" and self.axis.step == MONTH:
+                oddities = odd_months(self.axis.periods, region, name == "pr")
             for oddity in (*oddities, *self._beyond_record(name)):
                 if not np.isin(oddity.months, np.setdiff1d(unjudged, odd)).any():
                     continue

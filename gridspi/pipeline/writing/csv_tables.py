@@ -55,7 +55,7 @@ def _write_catalogue(job: Job, path: Path) -> None:
     config, started = job.plan.config, False
     for name in config.analyse or ():
         for window in map(job.tiles.window, range(len(job.tiles))):
-            source = event_source(name, _tile_with_masks(job, name, window), config)
+            source = event_source(name, _tile_with_masks(job, name, window))
             for options in event_options(config):
                 table = source.table(checked_rule(**options, step=source.axis.step), period_columns)
                 table.insert(0, "kind", options["kind"])

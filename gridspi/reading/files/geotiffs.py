@@ -70,7 +70,7 @@ def period_days(files: Sequence[File]) -> int:
     return 5 if max(thirds) > "3" or "pentad" in files[0].label.lower() else 10
 
 
-def _cells(image: Any, label: str) -> tuple[tuple[str, str], dict[str, Any]]:
+def cells_of(image: Any, label: str) -> tuple[tuple[str, str], dict[str, Any]]:
     """The names of the two dimensions, and the coordinates."""
     import pyproj
 
@@ -119,7 +119,7 @@ def open_geotiff(file: File, days: int) -> list[xr.Dataset]:
     rasterio = import_extra("rasterio", "geotiff", f"reading {file.label}")
     with rasterio.open(file.path, driver="GTiff") as image:
         dates = _band_dates(image, file)
-        dims, coords = _cells(image, file.label)
+        dims, coords = cells_of(image, file.label)
         datasets = []
         for words in dict.fromkeys(date.rest for date in dates):
             bands = [band for band, date in enumerate(dates, 1) if date.rest == words]

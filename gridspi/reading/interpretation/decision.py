@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
@@ -14,23 +14,18 @@ from ..stored.lengths import DAILY, MONTHLY, cadence_name
 from ..stored.sample import Sample, sample_of
 from ..stored.variable import StoredVariable
 from . import providers, running_totals
+from .auxiliaries import AUXILIARIES
+from .auxiliary_decision import decide_auxiliary
 from .evidence import Evidence, evidence_of
-from .meaning import Meaning, Question, Since
+from .meaning import Decision, Meaning, Question, Since
 from .quantities import QUANTITIES
 from .readings import METRES, Readings, readings_of
-from .units import DAY, HOUR, TemperatureUnit, WaterUnit, temperature_unit, water_unit
+from .units import DAY, HOUR, LinearUnit, WaterUnit, temperature_unit, water_unit
 
 # Values single out a reading if every other fits this many times worse.
 _CLEAR_LEAD, _WORST_CHOSEN_MISFIT = 3.0, 5.0
 _PERIODS = {DAY: "per day", HOUR: "per hour", 1.0: "per second"}
-_CELSIUS = TemperatureUnit("°C", 1.0, 0.0)
-
-
-class Decision(NamedTuple):
-    """A meaning, and the doubts that remain about it."""
-
-    meaning: Meaning
-    doubts: tuple[str, ...] = ()
+_CELSIUS = LinearUnit("°C", 1.0, 0.0)
 
 
 class _Decider:
@@ -98,7 +93,7 @@ class _Decider:
         if self.sample is None or self.part.is_argument or meaning.since == "start":
             return
         unit, raw = meaning.unit, self.sample.values
-        if isinstance(unit, TemperatureUnit):
+        if isinstance(unit, LinearUnit):
             converted = raw * unit.gain + unit.offset
         else:
             days = DAILY if meaning.since else self.cadence
@@ -303,6 +298,9 @@ def decide(
     for part, key in zip(parts, evidence, strict=True):
         groups.setdefault(key, []).append(part)
     decisions = {
-        key: _Decider(group, key, role, cadence, checks).decide() for key, group in groups.items()
+        key: decide_auxiliary(group, key, role, cadence, checks)
+        if role in AUXILIARIES
+        else _Decider(group, key, role, cadence, checks).decide()
+        for key, group in groups.items()
     }
     return [decisions[key] for key in evidence]

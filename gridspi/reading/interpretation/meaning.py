@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from ...errors import InputError
 from ..stored.lengths import MONTHLY, cadence_name
-from .units import DAY, HOUR, TemperatureUnit, WaterUnit
+from .units import DAY, HOUR, LinearUnit, WaterUnit
 
 # What a running total starts again at. A user states one as "m since midnight".
 Since = Literal["midnight", "start"]
@@ -14,7 +14,7 @@ class Meaning(NamedTuple):
     """`text` is the unit as the file or the user spells it, and `reason` says why it is `unit`."""
 
     text: str
-    unit: WaterUnit | TemperatureUnit
+    unit: WaterUnit | LinearUnit
     sign: float = 1.0
     stamped_at_end: bool = False
     since: Since | None = None
@@ -39,8 +39,12 @@ class Meaning(NamedTuple):
     def describe(self, cadence: float) -> str:
         """The conversion in words."""
         values = f"{cadence_name(cadence)} values"
-        if isinstance(self.unit, TemperatureUnit):
-            steps = [] if self.unit.name == "°C" else [f"{self.unit.name} to °C"]
+        if isinstance(self.unit, LinearUnit):
+            unit = self.unit
+            is_kept = (unit.gain, unit.offset, unit.per_step) == (1, 0, False)
+            steps = [] if is_kept else [f"{unit.name} to {unit.target}"]
+            if not (is_kept or unit.target == "°C"):
+                steps = [f"× {unit.gain:.6g}", *(["÷ the step's days"] if unit.per_step else [])]
             if cadence != MONTHLY:
                 steps.append(f"mean of {values}")
             return ", ".join(steps) or "as it is"
@@ -53,6 +57,13 @@ class Meaning(NamedTuple):
             ending = ", each ending at its stamp" if self.stamped_at_end else ""
             steps.append(f"sum of {values}{ending}")
         return ", ".join(steps) or "as it is"
+
+
+class Decision(NamedTuple):
+    """A meaning, and the doubts that remain about it."""
+
+    meaning: Meaning
+    doubts: tuple[str, ...] = ()
 
 
 class Question(InputError):

@@ -37,12 +37,19 @@ class WaterUnit(NamedTuple):
         return f"{depth}/{_PERIOD_NAMES.get(self.per, f'{self.per / HOUR:g}h')}"
 
 
-class TemperatureUnit(NamedTuple):
-    """°C = gain·value + offset."""
+class LinearUnit(NamedTuple):
+    """That of something which is averaged: gain·value + offset is in `target`."""
 
     name: str
     gain: float
     offset: float
+    target: str = "°C"
+    # Whether a value is a step's total, which is then divided by the step's days.
+    per_step: bool = False
+
+    def gains(self, step_days: Any) -> Any:
+        """The gain for steps this long."""
+        return self.gain / step_days if self.per_step else self.gain
 
 
 _DEPTHS = {
@@ -67,10 +74,10 @@ _PERIODS: dict[str, Any] = {
     "step|timestep": "step",
 }
 _TEMPERATURES = {
-    TemperatureUnit("K", 1.0, -273.15): ("k", "kelvin"),
-    TemperatureUnit("°C", 1.0, 0.0): ("c", "celsius", "centigrade", "℃", "سلسیوس", "سانتیگراد"),
-    TemperatureUnit("°F", 5 / 9, -160 / 9): ("f", "fahrenheit", "℉"),
-    TemperatureUnit("0.1 °C", 0.1, 0.0): (
+    LinearUnit("K", 1.0, -273.15): ("k", "kelvin"),
+    LinearUnit("°C", 1.0, 0.0): ("c", "celsius", "centigrade", "℃", "سلسیوس", "سانتیگراد"),
+    LinearUnit("°F", 5 / 9, -160 / 9): ("f", "fahrenheit", "℉"),
+    LinearUnit("0.1 °C", 0.1, 0.0): (
         "0.1c",
         "0.1celsius",
         "tenthsofc",
@@ -157,7 +164,7 @@ def is_unit(text: str) -> bool:
 
 
 @cache
-def temperature_unit(text: str) -> TemperatureUnit | None:
+def temperature_unit(text: str) -> LinearUnit | None:
     """Read a temperature unit, misspelt or not, or None if `text` is not one."""
     word = re.sub(
         r"degre*s?|deg|graden|scale|درجه|[\s_°º˚â\u200c]|^o(?=[cf]$)|\.(?!\d)", "", text.lower()

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError, listed, suggestion
-from ..options import variable_options
+from ..options import ReadOptions, variable_options
 from ..stored.station_names import folded_name
+from .auxiliaries import AUXILIARIES, EVERY_QUANTITY, name_and_unit
 from .quantities import (
     DERIVED,
     LIQUID,
@@ -105,6 +106,16 @@ def find_named(candidates: Sequence[Candidate], wanted: str, role: str = "") -> 
     return next(iter(apt or matches), None)
 
 
+def _only_one(best: Sequence[Candidate], role: str, where: str) -> Candidate | None:
+    if len(best) > 1:
+        names = [candidate.name for candidate in best]
+        raise InputError(
+            f"in {where}, {listed(names)} could each be {EVERY_QUANTITY[role].long_name.lower()}; "
+            f"choose with {variable_options(role, names)}, or leave it out with --variable {role}="
+        )
+    return best[0] if best else None
+
+
 def recognise(candidates: Sequence[Candidate], chosen: Chosen, where: str) -> dict[str, Candidate]:
     """The candidate for each role that has one. A role chosen as None or "" is left out."""
     found = {role: find_named(candidates, name, role) for role, name in chosen.items() if name}
@@ -112,15 +123,31 @@ def recognise(candidates: Sequence[Candidate], chosen: Chosen, where: str) -> di
     free = [candidate for candidate in candidates if candidate.identity not in taken]
     for role in (role for role in QUANTITIES if role not in chosen):
         best = _best(free, role)
-        if len(best) > 1:
-            names = [candidate.name for candidate in best]
-            raise InputError(
-                f"in {where}, {listed(names)} could each be {QUANTITIES[role].long_name.lower()}; "
-                f"choose with {variable_options(role, names)}, "
-                f"or leave it out with --variable {role}="
-            )
-        found[role] = best[0] if best else None
-    return {role: candidate for role in QUANTITIES if (candidate := found.get(role))}
+        found[role] = _only_one(best, role, where)
+    return {role: candidate for role in EVERY_QUANTITY if (candidate := found.get(role))}
+
+
+def with_auxiliaries(
+    found: dict[str, Candidate], candidates: Sequence[Candidate], options: ReadOptions, where: str
+) -> dict[str, Candidate]:
+    """What `recognise` has found, and the auxiliaries, by their names or else by CF's."""
+    found = dict(found)
+    wanted = {*options.auxiliaries, *options.units} - options.variables.keys()
+    for role, auxiliary in AUXILIARIES.items():
+        if role not in wanted or role in found:
+            continue
+        taken = {candidate.name for candidate in found.values()}
+        free = [x for x in candidates if x.name not in taken]
+        free = [x for x in free if not re.search(DERIVED, x.description)]
+        best = [x for x in free if name_and_unit(role, x.key) and not x.extreme]
+        best = best or [
+            x for x in free if x.standard_name in auxiliary.standard_names and not x.extreme
+        ]
+        if role in ("hursmin", "hursmax"):
+            best = best or [x for x in free if name_and_unit(role, x.key)]
+        if candidate := _only_one(list({x.identity: x for x in best}.values()), role, where):
+            found[role] = candidate
+    return found
 
 
 def snow_beside(rain: Candidate, candidates: Sequence[Candidate]) -> Candidate | None:
@@ -170,6 +197,8 @@ def why_unused(candidate: Candidate, chosen: Chosen) -> str:
             return f"less likely than another to be {quantity.long_name.lower()}"
     if re.search(DERIVED, candidate.description):
         return "an anomaly or another statistic, and not the weather itself"
+    if any(name_and_unit(role, candidate.key) for role in AUXILIARIES):
+        return "of use only to Penman-Monteith or SSI"
     return "not recognised as precipitation, temperature or PET"
 
 

@@ -9,8 +9,8 @@ from ...geography.climate_zones import Usual, usual_at
 from ...periods.axis import TimeAxis
 from ...periods.regrouping import regrouped
 from ...periods.step import MONTH
+from ..interpretation.auxiliaries import EVERY_QUANTITY
 from ..interpretation.meaning import Meaning
-from ..interpretation.quantities import QUANTITIES
 from ..interpretation.units import WaterUnit
 from ..stored.lengths import AVERAGE_MONTH, MONTHLY
 from ..stored.sample import Sample
@@ -61,14 +61,14 @@ class BlockCheck:
         """Warn of what is odd in a (periods, cells) block in mm or °C."""
         for doubt in self.doubts:
             warn(doubt)
-        if not block.size:
+        if not block.size or not EVERY_QUANTITY[self.role].is_water:
             return
         values = np.ascontiguousarray(block[:, :: -(-block.shape[1] // _MOST_CELLS)])
         if self.axis.step != MONTH:
-            months, axis = regrouped(values, self.axis, MONTH, summed=self.role != "tas")
+            months, axis = regrouped(values, self.axis, MONTH, summed=True)
             replace(self, axis=axis, doubts=())(months)
             return
-        if self.usual is not None and QUANTITIES[self.role].is_water:
+        if self.usual is not None:
             self._check_level(values, self.usual)
         if self.role == "pr":
             order = np.argsort(self.axis.periods)

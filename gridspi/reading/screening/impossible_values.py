@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError, warn
+from ..interpretation.auxiliaries import AUXILIARIES
 from ..stored.lengths import DAILY
 
 
@@ -34,6 +35,8 @@ COMMON_CODES = (888.8, 999.0, 999.9, 999.99)
 
 def limits_of(role: str, cadence: float) -> Limits:
     """For one step of a variable."""
+    if role in AUXILIARIES:
+        return Limits(*AUXILIARIES[role].limits, TEMPERATURE.tolerated)
     if role not in _WATER:
         return TEMPERATURE
     long_steps, short_steps = _WATER[role]

@@ -8,7 +8,7 @@ import numpy as np
 from ...geography.climate_zones import Usual, usual_at
 from ...periods.step import MONTH
 from ..interpretation.meaning import Meaning
-from ..interpretation.units import DAY, HOUR, TemperatureUnit, WaterUnit, temperature_unit
+from ..interpretation.units import DAY, HOUR, LinearUnit, WaterUnit, temperature_unit
 from ..stored.lengths import AVERAGE_MONTH, DAILY, MINUTE, MONTHLY
 from ..stored.sample import Sample
 from .impossible_values import equal_to_any, look_like_fills
@@ -172,11 +172,11 @@ def describe_ratio(level: Level, unit: WaterUnit, other: WaterUnit) -> str:
     return f"{rounded(ratio)} times this" if ratio > 1 else f"1/{rounded(1 / ratio)} of this"
 
 
-def _celsius(level: Level, unit: TemperatureUnit) -> float:
+def _celsius(level: Level, unit: LinearUnit) -> float:
     return unit.gain * level.mean + unit.offset
 
 
-def is_usual_temperature(level: Level, unit: TemperatureUnit, role: str) -> bool:
+def is_usual_temperature(level: Level, unit: LinearUnit, role: str) -> bool:
     """Whether the mean lies near the place's. A season may lie far from its year."""
     margin = _TEMPERATURE_MARGINS[role]
     if level.calendar_months < _MOST_OF_A_YEAR:
@@ -197,7 +197,7 @@ def likely_temperature_unit(level: Level, role: str) -> str | None:
     return min(distances, key=distances.__getitem__, default=None)
 
 
-def describe_temperature(level: Level, unit: TemperatureUnit) -> str:
+def describe_temperature(level: Level, unit: LinearUnit) -> str:
     """Completes "the variable ..."."""
     where = "here" if level.is_placed else "anywhere"
     return (

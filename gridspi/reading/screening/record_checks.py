@@ -14,6 +14,7 @@ from ...periods import calendars
 from ...periods.axis import TimeAxis
 from ...periods.regrouping import longer_axis
 from ...periods.step import MONTH, Step
+from ..interpretation.auxiliaries import AUXILIARIES
 from ..stored.lengths import MONTHLY
 from ..totals.field import Field
 from .false_drought import false_drought
@@ -92,7 +93,7 @@ def screened(field: Field, months: np.ndarray, checks: bool, warns_of_blank_days
     if warns_of_blank_days:
         _warn_of_blank_days(field, months, values)
     lost, doubtful = _NO_MONTHS, _NO_MONTHS
-    if not checks or field.role == "pet":
+    if not checks or field.role == "pet" or field.role in AUXILIARIES:
         return Screened(values, lost, doubtful)
     for oddity in odd_months(months, RegionalMonths.of(values), field.role == "pr"):
         if oddity.is_certain:

@@ -18,7 +18,8 @@ def _differing(one: StoredVariable, other: StoredVariable) -> InputError:
     )
 
 
-def _aligned(parts: Sequence[StoredVariable], to: StoredVariable) -> list[StoredVariable]:
+def aligned_to(parts: Sequence[StoredVariable], to: StoredVariable) -> list[StoredVariable]:
+    """The parts with their cells in the order of another's, which must be the same ones."""
     aligned = []
     for part in parts:
         space = in_order_of(to.space, part.space)
@@ -59,7 +60,7 @@ def _shared_places(space: CellLayout, others: Sequence[CellLayout]) -> dict[str,
 
 def on_one_grid(variables: Mapping[str, list[StoredVariable]]) -> dict[str, list[StoredVariable]]:
     """Each variable's files must have the same cells. Variables keep those that they share."""
-    aligned = {role: _aligned(parts, parts[0]) for role, parts in variables.items()}
+    aligned = {role: aligned_to(parts, parts[0]) for role, parts in variables.items()}
     firsts = [parts[0] for parts in aligned.values()]
     if not all(in_order_of(firsts[0].space, part.space) for part in firsts):
         for role, parts in aligned.items():
@@ -76,4 +77,4 @@ def on_one_grid(variables: Mapping[str, list[StoredVariable]]) -> dict[str, list
                 if role == "pr":
                     warn(f"{cells} are left out, since the other variables lack them")
     reference = next(iter(aligned.values()))[0]
-    return {role: _aligned(parts, reference) for role, parts in aligned.items()}
+    return {role: aligned_to(parts, reference) for role, parts in aligned.items()}

@@ -66,6 +66,8 @@ class StoredVariable:
     addends: tuple["StoredVariable", ...] = ()
     # All of `variable`'s values, if they have been read.
     in_memory: xr.Variable | None = None
+    # Whether it and its addend are a vector's two components, of which the length is read.
+    is_vector: bool = False
 
     def loaded(self) -> "StoredVariable":
         """With its values in memory."""
@@ -214,7 +216,8 @@ class StoredVariable:
         if self.missing:
             values = np.where(equal_to_any(values, self.missing), np.nan, values)
         for addend in self.addends:
-            values = values + addend.read(steps, cells)
+            other = addend.read(steps, cells)
+            values = np.hypot(values, other) if self.is_vector else values + other
         return values
 
     def sample_cells(self, steps: int, values: int = SAMPLE_VALUES) -> Cells:

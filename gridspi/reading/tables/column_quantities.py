@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from ...errors import InputError, listed, warn
 from ..interpretation.quantities import OTHER_QUANTITIES, QUANTITIES
 from ..interpretation.units import is_unit
-from ..interpretation.variable_names import Candidate, recognise
+from ..interpretation.variable_names import Candidate, recognise, with_auxiliaries
 from ..options import EVERY_COLUMN, ReadOptions, variable_options
 from .formats import Format
 from .titles import Titles
@@ -60,9 +60,12 @@ def named_columns(
     chosen: dict[str, str | None] = {}
     for role, usual in form.variables.items():
         present = [by_words[words] for words in usual if words in by_words]
-        if present and present[0] not in options.variables.values():
+        is_wanted = role in QUANTITIES or role in options.auxiliaries
+        if is_wanted and present and present[0] not in options.variables.values():
             chosen[role] = present[0]
     found = recognise(candidates, chosen | dict(options.variables), label)
+    if found or options.needs_auxiliaries:
+        found = with_auxiliaries(found, candidates, options, label)
     for candidate in found.values():
         if names.count(candidate.name) > 1:
             raise InputError(f"{label} has two columns {candidate.name!r}; rename or remove one")

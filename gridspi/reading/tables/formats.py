@@ -122,7 +122,9 @@ FORMATS = (
     Format(
         "NOAA GSOD",
         r"^station,.*\bdewp\b.*\bprcp\b",
-        {"pr": ("prcp",), "tas": ("temp",), "tasmin": ("min",), "tasmax": ("max",)},
+        {"pr": ("prcp",), "tas": ("temp",), "tasmin": ("min",), "tasmax": ("max",)}
+        | {"sfcWind": ("wdsp",)},
+        usual_units={"dewp": "degF", "wdsp": "knots"},
         units={"prcp": "inches", "temp": "degF", "min": "degF", "max": "degF"},
         missing=("99.99", "9999.9"),
         # I is a day with no report, which is written as 0.
@@ -139,7 +141,10 @@ FORMATS = (
     Format(
         "KNMI",
         r"^#? ?stn,yyyymmdd,",
-        {"pr": ("rh", "rd"), "tas": ("tg", "t"), "pet": ("ev24",)},
+        {"pr": ("rh", "rd"), "tas": ("tg", "t"), "pet": ("ev24",)}
+        | {"hurs": ("ug",), "hursmin": ("un",), "hursmax": ("ux",), "sfcWind": ("fg",)}
+        | {"rsds": ("q",), "sund": ("sq",)},
+        usual_units={"fg": "0.1 m/s", "q": "J/cm2", "sq": "0.1 h"},
         unit_rule=_tenths_if_whole,
         trace=("-1",),
         station_line=r"^#? ?(?P<station>\d+):? +(?P<lon>[\d.-]+) +(?P<lat>[\d.-]+) +[\d.-]+ ",
@@ -152,7 +157,11 @@ FORMATS = (
             "tas": ("tmk", "tt tu", "mo tt", "tt 10"),
             "tasmin": ("tnk", "mo tn"),
             "tasmax": ("txk", "mo tx"),
+            "hurs": ("upm",),
+            "sfcWind": ("fm",),
+            "sund": ("sdk",),
         },
+        usual_units={"upm": "%", "fm": "m/s", "sdk": "h"},
     ),
     Format("BoM", r"^idcjac0002,", role="tasmax"),
     Format("BoM", r"^idcjac0004,", role="tasmin"),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, listed
+from ..interpretation.auxiliaries import AUXILIARIES, ELEVATION, name_and_unit
 from ..interpretation.quantities import QUANTITIES
 from ..interpretation.units import is_unit
 from ..options import EVERY_COLUMN, ReadOptions
@@ -26,7 +27,7 @@ from .unit_columns import unit_from
 from .value_columns import ValueColumn, ValueFinder
 from .vocabulary import HEIGHTS, VALUES, span_start, spoken
 
-_STATION_KEYS = ("station", "name", "lat", "lon")
+_STATION_KEYS = ("station", "name", "lat", "lon", ELEVATION)
 
 
 class Records(NamedTuple):
@@ -60,6 +61,9 @@ class _Reader:
         self.table = corrections.without_outranked_rows(table, self.form)
         places = key_places(self.table, options)
         self.keys = {key: self.table.column(place) for key, place in places.items()}
+        heights = (n for n, name in enumerate(table.names) if re.fullmatch(HEIGHTS, spoken(name)))
+        if ELEVATION in options.auxiliaries and (place := next(heights, None)) is not None:
+            self.keys[ELEVATION] = self.table.column(place)
         self.free = {
             place: name
             for place, name in enumerate(table.names)
@@ -158,7 +162,11 @@ class _Reader:
             return {}
         pairs = zip(sources, numbers, strict=True)
         return self.form.unit_rule(
-            {x.role: Numbers(values, x.column.decimals) for x, values in pairs}
+            {
+                x.role: Numbers(values, x.column.decimals)
+                for x, values in pairs
+                if x.role in QUANTITIES
+            }
         )
 
     def _unit_by_row(self, source: ValueColumn, values: np.ndarray) -> str | None:
@@ -172,11 +180,20 @@ class _Reader:
                 return unit
         return None
 
+    def _auxiliary_unit(self, source: ValueColumn) -> str:
+        """From its header, its legend or its provider. Without one, its values must tell."""
+        words, legend = spoken(source.column.name), self.titles.legend(source.column.name)
+        _, in_name = name_and_unit(source.role, words.replace(" ", "_")) or ("", "")
+        in_legend = filter(AUXILIARIES[source.role].unit, re.findall(r"\(([^)]*)\)", legend))
+        return source.unit or in_name or next(in_legend, self.form.usual_units.get(words, ""))
+
     def _unit(
         self, source: ValueColumn, values: np.ndarray, by_rule: dict[str, str]
     ) -> tuple[str, str]:
         """A column's unit, and a note on where that came from if not from its header."""
         role, words = source.role, spoken(source.column.name)
+        if role in AUXILIARIES:
+            return self._auxiliary_unit(source), ""
         # Brackets may hold something else, such as the (AUT) of an automatic station.
         if source.unit and (is_unit(source.unit) or role not in by_rule):
             return source.unit, ""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,7 +11,7 @@ from ...errors import InputError, listed, warn
 from ...geography.coordinates import ATTRIBUTES
 from ...periods import calendars
 from ..files.discovery import File
-from ..interpretation.quantities import QUANTITIES
+from ..interpretation.auxiliaries import ELEVATION, EVERY_QUANTITY
 from ..interpretation.units import temperature_unit, water_unit
 from ..interpretation.variable_names import not_found
 from ..options import EVERY_COLUMN, ReadOptions
@@ -179,6 +179,11 @@ def _station_coordinates(
                 raise column.fault(column.codes[moved.argmax()], problem)
         if columns(axis) or not np.isnan(values).all():
             coords[axis] = xr.Variable("station", values, ATTRIBUTES[axis])
+    for column, stations in columns(ELEVATION)[:1]:
+        metres, heights = np.full(len(labels), np.nan), read_numbers(column)
+        metres[stations[~np.isnan(heights)]] = heights[~np.isnan(heights)]
+        units = "ft" if re.search(r"(?i)(\b|_)(ft|feet)\b", column.name) else "m"
+        coords[ELEVATION] = xr.Variable("station", metres, {"units": units})
     names = np.full(len(labels), "", object)
     for column, stations in columns("name"):
         names[stations] = np.array(column.texts, object)[column.codes]
@@ -189,7 +194,7 @@ def _station_coordinates(
 def _variable(
     role: str, own: Sequence[Records], grid: np.ndarray, options: ReadOptions
 ) -> xr.Variable:
-    read = water_unit if QUANTITIES[role].is_water else temperature_unit
+    read: Any = water_unit if EVERY_QUANTITY[role].is_water else temperature_unit
     units = {read(records.units) or records.units: records.units for records in own}
     if len(units) > 1 and role not in options.units:
         raise InputError(

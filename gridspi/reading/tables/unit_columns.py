@@ -17,7 +17,9 @@ def _in_millimetres(values: np.ndarray, units: Column) -> tuple[np.ndarray, str]
 
 
 def _in_celsius(values: np.ndarray, units: Column) -> tuple[np.ndarray, str]:
-    read = np.array([unit[1:] for unit in map(temperature_unit, units.texts) if unit])
+    read = np.array(
+        [(unit.gain, unit.offset) for unit in map(temperature_unit, units.texts) if unit]
+    )
     gains, offsets = read[units.codes].T
     return values * gains + offsets, "°C"
 

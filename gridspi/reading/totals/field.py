@@ -13,7 +13,7 @@ from ...periods.step import MONTH, Step
 from ..files.lazy_arrays import LazyArray
 from ..interpretation.meaning import Meaning
 from ..interpretation.quantities import OTHER
-from ..interpretation.units import TemperatureUnit, WaterUnit
+from ..interpretation.units import LinearUnit, WaterUnit
 from ..screening import impossible_values
 from ..stored.lengths import DAILY, MINUTE
 from ..stored.variable import Cells, StoredVariable
@@ -109,7 +109,7 @@ class Field:
                 np.multiply(raw, gain, out=values, casting="unsafe")
         if self.role == OTHER:
             return values
-        if isinstance(meaning.unit, TemperatureUnit):
+        if isinstance(meaning.unit, LinearUnit):
             if meaning.unit.offset:
                 offset, shifted = np.float64(meaning.unit.offset), np.empty_like(values)
                 values = np.add(values, offset, out=shifted, casting="unsafe")

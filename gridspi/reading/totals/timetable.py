@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...periods import calendars
 from ...periods.step import MONTH
 from ..interpretation.meaning import Meaning
-from ..interpretation.units import TemperatureUnit
+from ..interpretation.units import LinearUnit
 from ..stored.lengths import DAILY, DEKAD, HOURLY, MINUTE, MONTHLY, PENTAD
 from ..stored.variable import StoredVariable
 
@@ -158,8 +158,8 @@ def _rows_of(part: StoredVariable, meaning: Meaning, spans: _Spans, calendar: st
     steps["index"], steps["slot"] = spans.position, spans.slot
     steps["period"], steps["start"], steps["days"] = spans.month, spans.start, spans.days
     steps["preliminary"] = part.preliminary[spans.position]
-    if isinstance(meaning.unit, TemperatureUnit):
-        steps["gain"] = meaning.unit.gain
+    if isinstance(meaning.unit, LinearUnit):
+        steps["gain"] = meaning.unit.gains(spans.step_days)
     else:
         lengths = calendars.month_lengths(spans.month, calendar)
         factors = meaning.unit.factors(spans.step_days, lengths)

@@ -1,0 +1,1 @@
+"""Palmer's indices: the soil's balance gives Z, and the spells of Z give the rest."""
