@@ -54,6 +54,18 @@ class IndexVariable(NamedTuple):
         return self.variant.name or f"{self.plain_name}_{self.variant.suffix}"
 
     @property
+    def abbreviation(self) -> str:
+        """That of its `title`."""
+        return (
+            self.variant.label if self.variant and self.variant.title else self.record.abbreviation
+        )
+
+    @property
+    def title(self) -> str:
+        """What it is called in full."""
+        return (self.variant and self.variant.title) or self.record.title
+
+    @property
     def window(self) -> int:
         """How many periods a value draws on."""
         return self.scale or self.record.fixed_window or 1

@@ -139,6 +139,7 @@ _NEAR_NORMAL = replace(_WMO, names=(*_DROUGHTS[:3], "near normal", *_WETS[1:]))
 _PLAIN = {
     _MCKEE.key: _NEAR_NORMAL,
     _LLOYD_HUGHES.key: _NEAR_NORMAL,
+    DECILES.key: replace(DECILES, colours=(*_DRY[:2], "#e8e6dc", *DECILES.colours[3:])),
     PALMER.key: replace(PALMER_Z, edges=(-4, -3, -2, 2, 3, 4)),
     _USDM.key: replace(_USDM, colours=(*_USDM.colours[:4], "#e8e6dc", _NEUTRAL)),
 }

@@ -29,7 +29,7 @@ _TITLES = {
     "pdsi": "Palmer Drought Severity Index",
     "phdi": "Palmer Hydrological Drought Index",
     "pmdi": "Palmer Modified Drought Index",
-    "z": "Palmer's moisture anomaly index",
+    "z": "Palmer Moisture Anomaly Index",
 }
 _PAST, _FIRST_MONTH = "fitted_month", "first_month"
 # A month keeps this share of the index before it, so that little is left after so many.
@@ -149,9 +149,9 @@ def _record(prefix: str, title: str, method: str) -> IndexRecord:
         fixed_window=MONTH.slots,
         carry=_CARRY,
         variants=(
-            Variant("phdi", f"{prefix}PHDI", name=f"{prefix}phdi"),
-            Variant("pmdi", f"{prefix}PMDI", note, f"{prefix}pmdi"),
-            Variant("z", f"{prefix}Z", classes=PALMER_Z),
+            Variant("phdi", f"{prefix}PHDI", name=f"{prefix}phdi", title=_TITLES["phdi"]),
+            Variant("pmdi", f"{prefix}PMDI", note, f"{prefix}pmdi", _TITLES["pmdi"]),
+            Variant("z", f"{prefix}Z", title=_TITLES["z"], classes=PALMER_Z),
         ),
         shown_variants=("pmdi",),
         classes=PALMER,

@@ -61,8 +61,9 @@ class Variant(NamedTuple):
     suffix: str
     label: str
     note: str = ""
-    # Its whole name and its classes, where those are not its index's.
+    # Its whole name, title and classes, where those are not its index's.
     name: str = ""
+    title: str = ""
     classes: Scheme | None = None
 
 

@@ -152,7 +152,7 @@ class Language:
 
     def index_title(self, variable: IndexVariable) -> str:
         """An index's name in full."""
-        title = self.translated(variable.record.title)
+        title = self.translated(variable.title)
         if variable.scale is None:
             return title
         words = self.at_step(step_named(variable.step))

@@ -25,7 +25,7 @@ from .interpretation.auxiliaries import (
 )
 from .interpretation.decision import decide
 from .interpretation.quantities import QUANTITIES
-from .options import Latitude, ReadOptions
+from .options import Latitude, ReadOptions, variable_options
 from .screening import record_checks
 from .stored.cadence import cadence_of
 from .stored.cell_layout import MAPPING, CellLayout
@@ -204,6 +204,13 @@ def _read_auxiliary(
     return field, values, how_read | (wind_attributes(field) if role == WIND else {})
 
 
+def _is_mostly_empty(values: Any, beside: Any) -> bool:
+    """A station's few years of radiation would otherwise cost it all of its other years."""
+    if not (isinstance(values, np.ndarray) and isinstance(beside, np.ndarray)):
+        return False
+    return bool(np.isfinite(values).sum() < np.isfinite(beside).sum() / 2)
+
+
 def cube_of(files: Sequence[File], options: ReadOptions) -> tuple[xr.Dataset, dict[str, Field]]:
     """A lazily indexed cube, and the field that each of its variables reads."""
     every, elevation = find_variables(files, options)
@@ -224,7 +231,13 @@ def cube_of(files: Sequence[File], options: ReadOptions) -> tuple[xr.Dataset, di
         with holding_doubts(role, options, held):
             like = next(iter(fields.values()))
             field, values, how_read = _read_auxiliary(role, every[role], like, periods, options)
-            fields[role], read[role] = field, (values, how_read)
+            if options.variables.get(role) or not _is_mostly_empty(values, read[like.role][0]):
+                fields[role], read[role] = field, (values, how_read)
+            else:
+                warn(
+                    f"{field.parts[0]} is mostly empty, and is left out; to use it, name it with "
+                    + variable_options(role, [field.parts[0].title])
+                )
     if "tas" not in fields and "tas" not in options.variables and {"tasmin", "tasmax"} <= {*fields}:
         extremes = ("tasmin", "tasmax")
         mean: Any = LazyMean(*(totals_at(monthly[role], step, periods) for role in extremes))

@@ -139,3 +139,9 @@ def test_another_grid_or_a_longer_record_leaves_the_rain_as_it_is():
         gridspi.open_climate([CLIMATE, humid]).pr, gridspi.open_climate(CLIMATE).pr
     )
     assert set(gridspi.open_climate([CLIMATE, humid[:, :2]])) == {"pr", "tas"}
+
+
+def test_a_few_months_of_radiation_yield_to_a_whole_record_of_sunshine(tmp_path):
+    climate = table_with(tmp_path, solar=np.where(DAYS.month > 10, 60, np.nan), sunshine=5)
+    with pytest.warns(gridspi.DataWarning, match="mostly empty"):
+        assert gridspi.penman_monteith(climate).notnull().all()

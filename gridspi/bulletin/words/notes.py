@@ -38,10 +38,10 @@ def cautions(words: Phrases, position: int) -> list[str]:
 def glossary(words: Phrases) -> str:
     """Each index's name in full, and what its numbers mean."""
     language, lead = words.language, words.lead
-    records = {x.variable.record.key: x.variable.record for x in words.situation.indices}.values()
+    titles = {x.variable.abbreviation: x.variable.title for x in words.situation.indices}
     texts = [
-        words.say("stands_for", kind=record.abbreviation, title=language.translated(record.title))
-        for record in records
+        words.say("stands_for", kind=kind, title=language.translated(title))
+        for kind, title in titles.items()
     ]
     if lead.variable.record.classes is None:
         *_, severe, drought = lead.scheme.edges[: lead.scheme.droughts]

@@ -72,7 +72,7 @@ class Summary:
 
     def basis(self) -> str:
         """What the headline is judged by."""
-        title = self.words.language.translated(self.lead.variable.record.title)
+        title = self.words.language.translated(self.lead.variable.title)
         return self.words.sentence("basis", **self.words.about(self.lead), title=title)
 
     def key_figures(self) -> Iterator[KeyFigure]:
