@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
+from ..errors import InputError
 from ..periods.short_steps import SUFFIXES, USUAL_DAYS
+from .arrays.pandas_objects import STATION
 from .class_schemes import Scheme
 from .jdi import JDI
 from .palmer import PDSI, SCPDSI
@@ -16,6 +19,7 @@ from .record import INDEX_KEY, IndexRecord, Variant
 from .spei import SPEI
 from .spi import SPI
 
+_MOST_COLUMNS = 100
 # In the order in which they are computed and shown.
 INDICES: dict[str, IndexRecord] = {
     record.key: record
@@ -124,4 +128,11 @@ def classes_for(index: xr.DataArray, chosen: Scheme) -> Scheme:
     variable = index_named(index.name) or index_named(f"{key}_{index.name}")
     if variable is not None:
         return variable.scheme(chosen)
+    # A DataFrame's columns are taken for stations, and may be indices.
+    labels = np.ravel(index[STATION])[:_MOST_COLUMNS] if STATION in index.coords else ()
+    schemes = {column.scheme(chosen) for column in filter(None, map(index_named, labels))}
+    if len(schemes) > 1:
+        raise InputError("the columns are indices with different classes; pass each by itself")
+    if schemes:
+        return schemes.pop()
     return INDICES[key].scheme(chosen) if key in INDICES else chosen

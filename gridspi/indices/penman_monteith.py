@@ -71,8 +71,8 @@ def _chosen(term: str, held: Collection[Hashable]) -> tuple[str, ...]:
     options = [" and ".join(names) for names in _CHOICES[term]]
     raise InputError(
         f"Penman-Monteith's {term} needs {', or '.join(options)}, and the input has only "
-        f"{listed(held) or 'other variables'}; add one, or name it with "
-        + variable_options(options[0].split()[0])
+        f"{listed(held) or 'other variables'}; add one, or where its file is read, as by "
+        "open_climate, name it with " + variable_options(options[0].split()[0])
     )
 
 

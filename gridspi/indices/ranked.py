@@ -61,9 +61,9 @@ def _seasons(axis: TimeAxis, baseline: Baseline) -> ranks.Seasons:
     # 29 February has the slot of the day before it, and is in no sample.
     is_member = baseline.holds(periods, step) & (slots != step.slot_of(periods - 1))
     rows = np.full((baseline.last - baseline.first + 1, step.slots), -1)
-    members = np.flatnonzero(is_member)
-    rows[step.year_of(periods)[members] - baseline.first, slots[members]] = members
-    return ranks.Seasons(axis.first, slots, is_member, rows)
+    places = np.where(is_member, (step.year_of(periods) - baseline.first) * step.slots + slots, -1)
+    rows.flat[places[is_member]] = np.flatnonzero(is_member)
+    return ranks.Seasons(axis.first, slots, places, rows)
 
 
 def _ranked(

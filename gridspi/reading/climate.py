@@ -46,7 +46,7 @@ def _climate_of(files: Sequence[File], options: ReadOptions) -> Climate:
             climate = _climate_with(files, options)
     except InputError as error:
         climate, warnings = _climate_with(files, replace(options, auxiliaries=())), []
-        reason = f"humidity, wind and sunlight are left out, since with them {error}"
+        reason = f"humidity, wind, sunlight and pressure are left out, since with them {error}"
         climate.cube.attrs[HELD_DOUBTS] = reason
         climate.unused.append(reason)
     for message in warnings:

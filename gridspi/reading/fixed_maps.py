@@ -135,7 +135,8 @@ def on_cells(key: str, array: xr.DataArray, cube: xr.Dataset, what: str) -> xr.V
         array = xr.DataArray(values, dims=places[0].dims, attrs=array.attrs)
     elif not array.sizes.items() <= cells.items():
         raise InputError(
-            f"{what} and the input do not both have latitudes and longitudes; pass one number"
+            f"{what} and the input do not both have latitudes and longitudes; pass a map in "
+            "degrees (EPSG:4326), or one number"
         )
     variable = checked_values(key, array, what).variable.set_dims(cells).astype(np.float32)
     if variable.isnull().all():

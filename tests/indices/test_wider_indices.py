@@ -161,3 +161,12 @@ def test_penman_monteith_in_polar_night_and_on_dask():
 def test_penman_monteith_says_what_it_lacks():
     with pytest.raises(gridspi.InputError, match="humidity needs tdps"):
         gridspi.penman_monteith(CLIMATE)
+
+
+def test_a_frames_columns_are_classed_by_their_names():
+    eddi, spi = gridspi.eddi(PET[:, 0, 0].to_series(), 3), gridspi.spi(PR[:, 0, 0].to_series(), 3)
+    assert_array_equal(
+        gridspi.classify(pd.DataFrame({"eddi_3": eddi})).eddi_3, gridspi.classify(eddi)
+    )
+    with pytest.raises(gridspi.InputError, match="different classes"):
+        gridspi.classify(pd.concat([eddi, spi], axis=1))

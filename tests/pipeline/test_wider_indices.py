@@ -129,9 +129,20 @@ def test_palmer_is_monthly_beside_a_shorter_step(cli):
     cli("run", source, "--out", "out", *options, "--monthly-scales", 3)
     assert "eddi_9dk" in xr.load_dataset("out/indices.nc")
     assert {"pdsi", "eddi_3"} <= set(xr.load_dataset("out/monthly/indices.nc"))
+    cli("run", source, "--out", "later", "--fit", "out/fit.nc", "--no-maps")
 
 
 @pytest.mark.parametrize(("awc", "told"), [(6, "pass it in mm"), ("nowhere.nc", "nowhere.nc")])
 def test_a_capacity_that_cannot_be_used(cli, awc, told):
     source = weather.saved(CLIMATE, "in.nc")
     assert told in cli("run", source, "--out", "out", "--index", "pdsi", "--awc", awc, status=2).err
+
+
+def test_a_rounding_does_not_count_a_baseline_month_twice(cli):
+    options = ("--index", "eddi,deciles", "--scales", 1, "--pet", "penman-monteith", "--no-maps")
+    cli("run", weather.saved(CLIMATE, "in.nc"), "--out", "old", *options)
+    rounded = weather.saved(CLIMATE.astype("f4"), "rounded.nc")
+    later = ("run", rounded, "--fit", "old/fit.nc", "--no-maps", "--out", "out")
+    assert "was made with the input's own" in cli(*later, "--elevation", 3000, status=2).err
+    cli(*later)
+    xr.testing.assert_allclose(*(xr.load_dataset(f"{x}/indices.nc") for x in ("old", "out")))

@@ -145,3 +145,7 @@ def test_a_few_months_of_radiation_yield_to_a_whole_record_of_sunshine(tmp_path)
     climate = table_with(tmp_path, solar=np.where(DAYS.month > 10, 60, np.nan), sunshine=5)
     with pytest.warns(gridspi.DataWarning, match="mostly empty"):
         assert gridspi.penman_monteith(climate).notnull().all()
+
+
+def test_of_two_winds_the_lower_is_taken(tmp_path):
+    assert table_with(tmp_path, WS10M=4, WS2M=3).sfcWind.height == 2

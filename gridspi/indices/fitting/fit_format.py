@@ -147,6 +147,10 @@ def select_fit(merged: xr.Dataset, index: str | None) -> xr.Dataset:
     held = fitted_names(merged)
     if index not in held:
         holdings = f"the fit holds {listed(held, 24) or 'no distribution'}"
+        if f"{index}_status" in merged:
+            raise InputError(
+                f"{index} has no distribution; apply its fit with a run's --fit (fit=)"
+            )
         if index is None:
             raise InputError(f"{holdings}; choose with name=")
         raise InputError(f"{holdings}, and not {index}; ask for those, or fit again")

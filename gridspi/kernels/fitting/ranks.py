@@ -19,8 +19,8 @@ from ..vectors.tiles import (
 from .sample import DEGENERATE, FEWEST_TOTALS, FITTED, NO_DATA, TOO_DRY, TOO_SHORT, is_flat
 
 SCORE, PROBABILITY, PERCENT = range(3)
-_STATUS, _ZERO_SHARE, _COUNT, _MEAN = range(4)
-_FIELDS = 4
+_STATUS, _ZERO_SHARE, _MEAN = range(3)
+_FIELDS = 3
 # Totals this near are tied, since they differ only by the order of their sums.
 _TIE = 1e-13
 
@@ -34,11 +34,14 @@ class Comparison(NamedTuple):
 
 
 class Seasons(NamedTuple):
-    """Each row's slot and whether it is in the sample; the sample's (years, slots) rows, or -1."""
+    """Each row's slot and its place in the flat sample; the sample's (years, slots) rows.
+
+    Where there is no place or no row, it is -1.
+    """
 
     first_period: int
     slots: np.ndarray
-    is_member: np.ndarray
+    places: np.ndarray
     sample_rows: np.ndarray
 
 
@@ -81,7 +84,6 @@ def _summarise(sample: np.ndarray, result: int, summary: np.ndarray) -> None:
             share = where(count < FEWEST_TOTALS, np.nan, zeros / count)
             store(summary, (group, _STATUS * slots + slot), status)
             store(summary, (group, _ZERO_SHARE * slots + slot), share)
-            store(summary, (group, _COUNT * slots + slot), count)
             store(summary, (group, _MEAN * slots + slot), total / count)
 
 
@@ -91,7 +93,7 @@ def _compare(
     sample: np.ndarray,
     summary: np.ndarray,
     row_slots: np.ndarray,
-    is_member: np.ndarray,
+    own_places: np.ndarray,
     result: int,
     lower: float,
     upper: float,
@@ -104,15 +106,16 @@ def _compare(
                 value = 100.0 * x / load(summary, (group, _MEAN * slots + slot))
             else:
                 low, high = x - _TIE * abs(x), x + _TIE * abs(x)
-                below, up_to = splat(0.0), splat(0.0)
+                below, up_to, count = splat(0.0), splat(0.0), splat(1.0)
+                # A total joins the sample, in place of its own year's if that is there. It may
+                # differ from a saved one by rounding, and must not be counted twice.
                 for place in range(slot, sample.shape[1], slots):
-                    other = load(sample, (group, place))
-                    below += where(other < low, 1.0, 0.0)
-                    up_to += where(other <= high, 1.0, 0.0)
-                # A total that is not of the sample joins it.
-                joins = where(up_to > below, 0.0, 1.0) if is_member[row] else splat(1.0)
-                count = load(summary, (group, _COUNT * slots + slot)) + joins
-                value = (0.5 * (below + up_to + joins + 1.0) - lower) / (count + upper)
+                    if place != own_places[row]:
+                        other = load(sample, (group, place))
+                        below += where(other < low, 1.0, 0.0)
+                        up_to += where(other <= high, 1.0, 0.0)
+                        count += where(other == other, 1.0, 0.0)
+                value = (1.0 + 0.5 * (below + up_to) - lower) / (count + upper)
                 if result == SCORE:
                     value = normal_score(value, 1.0 - value)
             is_known = (x == x) & (load(summary, (group, _STATUS * slots + slot)) == FITTED)
@@ -149,7 +152,7 @@ def compare_block(
         else:
             load_tile(given_sample.reshape(-1, cells), start, sample)
         _summarise(sample, comparison.result, summary)
-        _compare(totals, sample, summary, seasons.slots, seasons.is_member, *comparison)
+        _compare(totals, sample, summary, seasons.slots, seasons.places, *comparison)
         for tile, out in ((totals, results), (sample, samples), (summary, summaries)):
             store_tile(tile, start, np.inf, out)
     fields = summaries.reshape(_FIELDS, slots, cells)

@@ -14,7 +14,8 @@ _SOURCE = "source"
 def with_constants(cube: xr.Dataset, config: Config) -> xr.Dataset:
     """The soil and the elevation as coordinates, and the wind's height as its attribute."""
     keys = [key for index in config.index or () for key in INDICES[index].options if key == "awc"]
-    if config.pet == PENMAN_MONTEITH:
+    # A saved fit has kept its elevation.
+    if config.pet == PENMAN_MONTEITH and config.fit is None:
         keys.append(ELEVATION)
     for key in dict.fromkeys(keys):
         given = getattr(config, key)

@@ -26,7 +26,7 @@ from ..config.loading import checked_config
 from ..config.options import REGION, REGION_KEYS, Config, keys_in
 
 # What a run under a saved fit takes from it, unless its own config says otherwise.
-_INHERITED_KEYS = {"index", "scales", "clip", "scheme"}
+_INHERITED_KEYS = {"index", "scales", "clip", "scheme", "wind_height"}
 _SHORT_SCALES = {"dekad": [3, 9], "pentad": [6, 18], "week": [4, 13], "day": [30, 90]}
 
 
@@ -37,11 +37,13 @@ def _with(config: Config, changes: dict[str, Any]) -> Config:
 def _fitted_keys() -> set[str]:
     """The keys that a fit depends on."""
     options = {key for record in INDICES.values() for key in record.options}
-    return {"baseline", "step", "pet", "hot_branch", "wind_height", *options}
+    return {"baseline", "step", "pet", "hot_branch", "elevation", *options}
 
 
 def _check_agrees(key: str, config: Config, saved: Config) -> None:
     ours, theirs = getattr(config, key), getattr(saved, key)
+    if key == "elevation" and theirs is None:
+        theirs = "the input's own"
     if theirs is None or ours == theirs:
         return
     if key == "baseline":
@@ -66,7 +68,11 @@ def under_fit(config: Config, fit: xr.Dataset) -> Config:
     inherited = _fitted_keys() | (_INHERITED_KEYS - given)
     if given.isdisjoint(REGION_KEYS):
         inherited |= set(keys_in(REGION)) - given
-    config = _with(config, {key: getattr(saved, key) for key in inherited})
+    settings = {key: getattr(saved, key) for key in inherited}
+    if "index" in settings:
+        # The monthly ones beside a shorter step have a fit of their own.
+        settings["index"] = [x.key for x in _records(saved) if x.names(saved.scales, saved.step)]
+    config = _with(config, settings)
     if saved.fill_gaps and not config.fill_gaps:
         warn(f"{config.fit} was made with gaps filled; pass --fill-gaps to fill these too")
     held = fit.attrs["fitted"].split()

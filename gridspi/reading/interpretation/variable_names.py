@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...errors import InputError, listed, suggestion
 from ..options import ReadOptions, variable_options
 from ..stored.station_names import folded_name
-from .auxiliaries import AUXILIARIES, EVERY_QUANTITY, name_and_unit
+from .auxiliaries import AUXILIARIES, EVERY_QUANTITY, WIND, name_and_unit, wind_height
 from .quantities import (
     DERIVED,
     LIQUID,
@@ -145,6 +145,10 @@ def with_auxiliaries(
         ]
         if role in ("hursmin", "hursmax"):
             best = best or [x for x in free if name_and_unit(role, x.key)]
+        heights = {x: wind_height(x.name, x.description) or 0 for x in best}
+        if role == WIND and all(heights.values()):
+            # The formula wants the wind at 2 m, so the lowest needs the least correction.
+            best = [x for x in best if heights[x] == min(heights.values())]
         if candidate := _only_one(list({x.identity: x for x in best}.values()), role, where):
             found[role] = candidate
     return found
