@@ -103,7 +103,7 @@ def _ranked(
         arguments.append(Argument(sample.variable, (_YEAR, *slots)))
     years = {_YEAR: len(seasons.sample_rows)}
     outputs = [series.output, Output(years | slots, float), Output(slots, np.int8), Output(slots)]
-    values, *kept = map_cells(on_blocks, arguments, outputs)
+    values, totals, status, zero_share = map_cells(on_blocks, arguments, outputs)
     attributes = {
         "long_name": f"{record.title}, {scale}-{step}",
         "units": rule.units,
@@ -113,21 +113,14 @@ def _ranked(
         "baseline": str(baseline),
         **step_named(step).attributes,
     }
-    descriptions: tuple[dict[str, Any], ...] = (
-        {"long_name": "the baseline's totals", "units": convert.units},
-        {"long_name": "whether the baseline's totals can be used", **STATUS_FLAGS},
-        {},
-    )
+    about_sample = {"long_name": "the baseline's totals", "units": convert.units}
+    about_status = {"long_name": "whether the baseline's totals can be used", **STATUS_FLAGS}
     return _Ranked(
         at_step(labelled(values, series.array, name, attributes), series, step),
-        *map(partial(_described, series), kept, _Ranked._fields[1:], descriptions),
+        labelled(totals, series.array, "sample", about_sample),
+        labelled(status, series.array, "status", about_status),
+        labelled(zero_share, series.array, "zero_probability", {}),
     )
-
-
-def _described(
-    series: Series, variable: xr.Variable, name: str, attributes: dict[str, Any]
-) -> xr.DataArray:
-    return labelled(variable, series.array, name, attributes)
 
 
 def _compute(key: str, request: Request) -> Computed:
@@ -193,10 +186,10 @@ def _for_user(
     record: IndexRecord, given: Any, series: Series, scale: Scales, baseline: Years, step: str
 ) -> Any:
     scales = several_scales(scale)
-    for window in scales or [scale]:
+    windows: list[Any] = scales or [scale]
+    for window in windows:
         check_scale(window, step)
     years = Baseline.within(series.axis, baseline).warn_if_short()
-    windows: list[Any] = scales or [scale]
     indices = [_ranked(record, series, window, step, years).values for window in windows]
     return like_input(side_by_side(indices) if scales else indices[0], given)
 
@@ -229,12 +222,13 @@ def ssi(
         'ssi_1'
     """
     unit = water_unit(str(getattr(values, "attrs", {}).get("units", "")).strip() or "1")
-    is_rate = unit is not None and unit.per != "step"
-    # Runoff may lie far below any rain, so it is not held against its place.
-    given = values.copy(deep=False) if is_rate else values
-    if is_rate:
-        given.attrs = {**given.attrs, "checks": "off"}
-    series = Series.read(given, "values", "pr" if is_rate else OTHER, step)
+    if unit is None or unit.per == "step":
+        series = Series.read(values, "values", OTHER, step)
+    else:
+        # Runoff may lie far below any rain, so it is not held against its place.
+        unchecked = values.copy(deep=False)
+        unchecked.attrs = {**values.attrs, "checks": "off"}
+        series = Series.read(unchecked, "values", "pr", step)
     return _for_user(SSI, values, series, scale, baseline, step)
 
 

@@ -7,14 +7,13 @@ import numpy as np
 
 from ..choices import StepName
 from ..kernels.fitting.ranks import window_totals
-from ..periods.baseline import Baseline
 from ..periods.years import Years
 from .arrays.cell_blocks import Output, map_cells
 from .arrays.labels import labelled
 from .arrays.pandas_objects import AnyValues, like_input
 from .arrays.series import Conversion, Series, warn_of_impossible
-from .fitting.recipe import Recipe, checked_clip, several_scales
-from .fitting.standardization import Standardization, side_by_side
+from .fitting.recipe import Recipe, several_scales
+from .fitting.standardization import Standardization, indices_of, side_by_side
 from .fitting.windows import window_in
 from .rainless_seasons import rainless_mask, stored_masks
 from .record import Computed, IndexRecord, Request
@@ -87,7 +86,5 @@ def rdi(
     demand = Series.read(pet, "pet", "pet", step).matched_to(rain, "pet")
     windows: list[Any] = scales or [scale]
     tasks = [_standardization(rain, demand, window, "classic", step) for window in windows]
-    bound = checked_clip(clip)
-    years = Baseline.within(rain.axis, baseline).warn_if_short()
-    indices = [task.index(years, bound) for task in tasks]
+    indices = indices_of(tasks, baseline, clip)
     return like_input(side_by_side(indices) if scales else indices[0], pr)

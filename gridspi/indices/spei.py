@@ -8,12 +8,11 @@ import xarray as xr
 
 from ..choices import SpeiDistribution, StepName
 from ..errors import check_choice
-from ..periods.baseline import Baseline
 from ..periods.years import Years
 from .arrays.pandas_objects import AnyValues, Values, like_input
 from .arrays.series import Series
-from .fitting.recipe import Recipe, checked_clip, several_scales
-from .fitting.standardization import Standardization, side_by_side
+from .fitting.recipe import Recipe, several_scales
+from .fitting.standardization import Standardization, indices_of, side_by_side
 from .record import Computed, IndexRecord, Request
 
 
@@ -102,7 +101,5 @@ def spei(
     tasks = [
         _standardization(rain, demand, window, distribution, step) for window in scales or [scale]
     ]
-    bound = checked_clip(clip)
-    years = Baseline.within(rain.axis, baseline).warn_if_short()
-    indices = [task.index(years, bound) for task in tasks]
+    indices = indices_of(tasks, baseline, clip)
     return like_input(side_by_side(indices) if scales else indices[0], pr)

@@ -8,12 +8,11 @@ import xarray as xr
 
 from ..choices import FitMethod, SpiDistribution, StepName, ZeroRule
 from ..errors import check_choice
-from ..periods.baseline import Baseline
 from ..periods.years import Years
 from .arrays.pandas_objects import AnyValues, Values, like_input
 from .arrays.series import Series
-from .fitting.recipe import ZERO_RULES, Recipe, checked_clip, several_scales
-from .fitting.standardization import Standardization, side_by_side
+from .fitting.recipe import ZERO_RULES, Recipe, several_scales
+from .fitting.standardization import Standardization, indices_of, side_by_side
 from .rainless_seasons import rainless_mask, stored_masks
 from .record import Computed, IndexRecord, Request
 
@@ -117,7 +116,5 @@ def spi(
         _standardization(rain, window, distribution, method, zeros, seasonal, step)
         for window in scales or [scale]
     ]
-    bound = checked_clip(clip)
-    years = Baseline.within(rain.axis, baseline).warn_if_short(seasonal=seasonal)
-    indices = [task.index(years, bound) for task in tasks]
+    indices = indices_of(tasks, baseline, clip)
     return like_input(side_by_side(indices) if scales else indices[0], pr)

@@ -35,3 +35,11 @@ def longer_axis(axis: TimeAxis, step: Step) -> TimeAxis:
     """Every period of a longer step that an axis reaches."""
     first, last = axis.step.within(np.array([axis.first, axis.last]), step, axis.calendar)
     return TimeAxis(axis.dim, np.arange(first, last + 1), axis.calendar, step)
+
+
+def are_stamps(periods: np.ndarray, axis: TimeAxis, step: Step) -> np.ndarray:
+    """Which of an axis's periods an index of some step has: all, or for weeks the Sundays."""
+    if step == axis.step:
+        return np.ones(len(periods), bool)
+    own = axis.step.within(periods, step, axis.calendar)
+    return np.asarray(step.stamps(own, axis.calendar) == periods)

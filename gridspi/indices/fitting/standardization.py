@@ -14,11 +14,12 @@ from ...kernels.fitting.standardizer import Model, standardize_block
 from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
 from ...periods.short_steps import SUFFIXES
+from ...periods.years import Years
 from ..arrays.cell_blocks import Output, map_cells
 from ..arrays.labels import labelled
 from ..arrays.series import Series, warn_of_impossible
 from . import fit_format
-from .recipe import Recipe
+from .recipe import Recipe, checked_clip
 from .windows import at_step, window_in
 
 
@@ -150,6 +151,15 @@ class Standardization:
         no_baseline = Span(self.axis.first, 0, 0)
         (scores,) = self._compute(no_baseline, clip, keep_fit=False, given=fit)
         return self._labelled(scores, fit.attrs["baseline"], clip)
+
+
+def indices_of(
+    tasks: Sequence[Standardization], baseline: Years, clip: float | None
+) -> list[xr.DataArray]:
+    """One index at each of its scales, under a user's baseline and bound."""
+    bound, first = checked_clip(clip), tasks[0]
+    years = Baseline.within(first.axis, baseline).warn_if_short(seasonal=first.recipe.seasonal)
+    return [task.index(years, bound) for task in tasks]
 
 
 def side_by_side(indices: Sequence[xr.DataArray]) -> xr.Dataset:

@@ -5,6 +5,7 @@ import xarray as xr
 
 from ...errors import InputError
 from ...periods.axis import TimeAxis
+from ...periods.regrouping import are_stamps
 from ...periods.short_steps import USUAL_DAYS, step_named
 from ..arrays.series import Series
 
@@ -20,9 +21,9 @@ def at_step(values: xr.DataArray, series: Series, step_name: str) -> xr.DataArra
     step = step_named(step_name, axis.calendar)
     if step == axis.step:
         return values
-    stamps = step.stamps(axis.step.within(axis.periods, step, axis.calendar), axis.calendar)
-    if not (stamps == axis.periods).any():
+    rows = np.flatnonzero(are_stamps(axis.periods, axis, step))
+    if not len(rows):
         what = series.convert.what
         raise InputError(f"{what} ({axis.extent}) ends no {step.name}; pass more days")
-    ends = values.isel({axis.dim: np.flatnonzero(stamps == axis.periods)})
+    ends = values.isel({axis.dim: rows})
     return ends.assign_coords({axis.dim: ends[axis.dim].assign_attrs(step.attributes)})

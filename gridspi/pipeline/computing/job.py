@@ -20,9 +20,8 @@ from .patch_store import PatchStore
 from .resources import Resources, kernel_bytes, tile_shape
 from .tile_store import Key, TileStore
 
-_USUAL_ROWS = 1000
 # Smaller tiles pay more for their labels. A large cube takes larger ones, to make fewer files.
-_USUAL_TILE_VALUES, _MANY_TILES = 2**22, 256
+_USUAL_TILE_VALUES, _USUAL_ROWS, _MANY_TILES = 2**22, 1000, 256
 _LARGEST_PIECE_VALUES, _READING_BYTES = 2**24, 32
 # A value's float64 copies while it is converted.
 _WORKING_BYTES = 24

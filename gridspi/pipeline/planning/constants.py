@@ -13,11 +13,12 @@ _SOURCE = "source"
 
 def with_constants(cube: xr.Dataset, config: Config) -> xr.Dataset:
     """The soil and the elevation as coordinates, and the wind's height as its attribute."""
-    keys = [key for index in config.index or () for key in INDICES[index].options if key == "awc"]
+    needs_soil = any("awc" in INDICES[index].options for index in config.index or ())
+    keys = ["awc"] if needs_soil else []
     # A saved fit has kept its elevation.
     if config.pet == PENMAN_MONTEITH and config.fit is None:
         keys.append(ELEVATION)
-    for key in dict.fromkeys(keys):
+    for key in keys:
         given = getattr(config, key)
         # A kept climate has them already, and their file may be gone.
         is_kept = key in cube.coords and _SOURCE in cube[key].attrs

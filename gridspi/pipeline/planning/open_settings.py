@@ -18,6 +18,7 @@ from ...kernels.fitting.choice import BY_AIC
 from ...kernels.fitting.sample import FEWEST_TOTALS
 from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
+from ...periods.regrouping import are_stamps
 from ...periods.short_steps import step_named
 from ...periods.step import MONTH, Step
 from ...periods.years import years_text
@@ -225,8 +226,7 @@ def _analysed_indices(config: Config) -> list[str] | None:
 
 def _ended_in(periods: np.ndarray, axis: TimeAxis, step: Step) -> np.ndarray:
     """The indices' periods, of some of the climate's: for weeks, those whose Sunday is there."""
-    own = axis.step.within(periods, step, axis.calendar)
-    return own if step == axis.step else own[step.stamps(own, axis.calendar) == periods]
+    return axis.step.within(periods, step, axis.calendar)[are_stamps(periods, axis, step)]
 
 
 def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str, Any]:
