@@ -7,6 +7,7 @@ from .analysis.detection_scores import detection_scores as detection_scores
 from .analysis.events import event_statistics as event_statistics
 from .analysis.events import events as events
 from .analysis.floods import flood_months as flood_months
+from .analysis.outlook import outlook as outlook
 from .analysis.period_comparison import compare_periods as compare_periods
 from .analysis.return_periods import return_periods as return_periods
 from .analysis.trends import trend as trend

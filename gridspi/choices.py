@@ -19,9 +19,9 @@ DurationLaw = Literal["weibull", "exponential"]
 TrendMethod = Literal["mann-kendall", "mann-kendall-uncorrected", "spearman"]
 WaterYearName = Literal["starts", "ends"]
 ClimateSource = Literal["era5", "era5-land", "chirps"]
-FetchSource = Literal["era5", "era5-land", "chirps", "provinces"]
+FetchSource = Literal["era5", "era5-land", "chirps", "seasonal", "provinces"]
 StorageFormat = Literal["netcdf", "zarr"]
 
-LONGEST_SCALE = 72
+LONGEST_SCALE, LONGEST_OUTLOOK = 72, 6
 # Φ⁻¹ of the largest float64 below 1, which is the bound on an index that is not clipped.
 WIDEST_CLIP = 8.21

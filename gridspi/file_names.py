@@ -3,7 +3,7 @@
 import re
 
 INDICES, FIT, UNCERTAINTY, RECOVERY = "indices", "fit", "uncertainty", "recovery"
-EVENT_STATISTICS, TRENDS, CHANGE = "event_statistics", "trends", "change"
+EVENT_STATISTICS, TRENDS, CHANGE, OUTLOOK = "event_statistics", "trends", "change", "outlook"
 # Not "climate", which is a likely name for an input in the same folder.
 CLIMATE = "run_climate"
 # The data files, by the stems of their names.
@@ -12,6 +12,7 @@ TITLES = {
     FIT: "Baseline fits for drought indices",
     UNCERTAINTY: "Bootstrap bands of drought indices",
     RECOVERY: "Precipitation that would end a drought",
+    OUTLOOK: "Outlooks of drought indices",
     EVENT_STATISTICS: "Statistics of drought and wet events",
     TRENDS: "Trends in drought indices",
     CHANGE: "Change in drought indices between two periods",

@@ -86,3 +86,33 @@ def days(years=31, cells=(), *, calendar="standard", seed=0, start=1990):
         {name: (("time", *like.dims), x, {"units": unit}) for name, (x, unit) in variables.items()},
         {"time": time, **like.coords},
     )
+
+
+def seasonal_forecast(pr, month, *, years=None, skill=0.7, bias=0.6, members=25, seed=0):
+    """As the CDS writes one: rain on whole degrees, which knows a share `skill` of each anomaly."""
+    rng = np.random.default_rng(seed)
+    lat = np.arange(np.ceil(pr.lat.max()), np.floor(pr.lat.min()) - 0.5, -1)
+    lon = np.arange(np.floor(pr.lon.min()), np.ceil(pr.lon.max()) + 0.5)
+    coarse = pr.sel(lat=lat, lon=lon, method="nearest").transpose("time", "lat", "lon")
+    observed = dict(zip(pd.DatetimeIndex(pr.time).to_period("M"), coarse.values, strict=True))
+    years = years or range(pr.time.dt.year.min().item() + 1, max(observed).year + 2)
+    starts = [pd.Period(f"{year}-{month}", "M") for year in years]
+    rates = np.empty((members, len(starts), 6, len(lat), len(lon)), np.float32)
+    for place, start in enumerate(starts):
+        for lead in range(6):
+            target = start + lead
+            alike = np.array([x for when, x in observed.items() if when.month == target.month])
+            drawn = alike[rng.integers(len(alike), size=members + 1)]
+            amounts = skill * observed.get(target, drawn[0]) + (1 - skill) * drawn[1:]
+            rates[:, place, lead] = bias * amounts / 1000 / (86400 * target.days_in_month)
+    coords = {
+        "number": np.arange(members),
+        "forecast_reference_time": pd.PeriodIndex(starts).to_timestamp(),
+        "forecastMonth": np.arange(1, 7),
+        "latitude": lat,
+        "longitude": lon,
+    }
+    attributes = {"units": "m s**-1", "GRIB_system": 51}
+    return xr.Dataset(
+        {"tprate": (list(coords), rates, attributes)}, coords, {"GRIB_centre": "ecmf"}
+    )

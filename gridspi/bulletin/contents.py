@@ -9,10 +9,11 @@ from ..maps.atlas import Atlas
 from ..maps.language import capitalised
 from .facts.situation import Situation
 from .masthead import Masthead
-from .pictures import charts
+from .pictures import charts, fans
 from .pictures.maps import Maps
 from .saved_pages import month_mark
 from .words import notes, tables
+from .words.outlook_words import last_month, outlook_points
 from .words.phrases import Phrases
 from .words.summary import KeyFigure, Summary
 from .words.weather_words import weather_points
@@ -40,6 +41,28 @@ class MonthText(NamedTuple):
     weather: list[str]
     scales: tables.Table
     places: tables.Table | None
+
+
+class OutlookSection(NamedTuple):
+    """Its words and fan charts. `note` explains those of the places."""
+
+    heading: str
+    points: list[str]
+    fan: charts.Chart
+    note: str
+    fans: list[charts.Chart]
+
+
+def _outlook_section(words: Phrases) -> OutlookSection | None:
+    outlook = words.situation.outlook
+    if outlook is None:
+        return None
+    month, small = last_month(words, outlook), fans.place_fans(words, outlook)
+    note = words.say("fans_note", month=month)
+    if len(small) == fans.MOST_FANS:
+        note += f" {words.say('fans_cut', count=len(small))}"
+    heading, points = words.say("outlook_heading", month=month), outlook_points(words, outlook)
+    return OutlookSection(heading, points, fans.whole_fan(words, outlook), note, small)
 
 
 def _month_text(words: Phrases, position: int) -> MonthText:
@@ -93,6 +116,7 @@ class Contents:
             charts.index_chart(words),
         ]
         self.rain_chart = charts.rain_chart(words)
+        self.outlook = _outlook_section(words)
         self.droughts = tables.droughts_table(words)
         self.places_heading = "" if kind == "station" else words.sentence(kind, index=words.index)
 

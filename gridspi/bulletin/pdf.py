@@ -11,7 +11,7 @@ import matplotlib
 
 from ..errors import InputError
 from ..maps.language_files import FONTS
-from .contents import Contents
+from .contents import Contents, OutlookSection
 from .pictures.charts import Chart
 from .pictures.maps import MapGroup, Panel
 from .templating import TEMPLATES, template
@@ -60,9 +60,12 @@ class _Drawings:
 
     def chart(self, chart: Chart) -> dict[str, Any]:
         svg = str(self._macros.chart_file(chart)).strip()
-        return {key: getattr(chart, key) for key in ("title", "up", "across", "legend")} | {
-            "svg": svg
-        }
+        texts = {key: getattr(chart, key) for key in ("title", "up", "across", "legend")}
+        return texts | {"svg": svg}
+
+    def outlook(self, section: OutlookSection) -> dict[str, Any]:
+        charts = {"fan": self.chart(section.fan), "fans": list(map(self.chart, section.fans))}
+        return section._asdict() | charts
 
 
 def _document(contents: Contents) -> dict[str, Any]:
@@ -73,14 +76,15 @@ def _document(contents: Contents) -> dict[str, Any]:
         dict.fromkeys([*font_families(*language.fonts)[:-1], "Vazirmatn", "DejaVu Sans"])
     )
     drawings = _Drawings(contents, families)
-    groups, outlook_heading = {}, ""
+    groups, changes_heading, outlook = {}, "", contents.outlook
     if maps is not None:
-        outlook_heading, outlook = maps.outlook()
+        changes_heading, changes = maps.changes()
         groups = {
             "lead": drawings.groups([maps.alone(maps.lead.key)], is_lead=True),
             "indices": drawings.groups(maps.indices()),
             "weather": drawings.groups(maps.weather()),
-            "outlook": drawings.groups(outlook),
+            "changes": drawings.groups(changes),
+            "outlook": drawings.groups(maps.outlook()),
         }
     code = language.code.replace("_", "-").partition("-")[0].lower()
     return {
@@ -89,7 +93,8 @@ def _document(contents: Contents) -> dict[str, Any]:
         "logo": masthead.logo and f"logo.{masthead.logo.kind}",
         "month": contents.months[0],
         "maps": groups,
-        "outlook_heading": outlook_heading,
+        "changes_heading": changes_heading,
+        "outlook": outlook and drawings.outlook(outlook),
         "history": list(map(drawings.chart, contents.history)),
         "rain_chart": contents.rain_chart and drawings.chart(contents.rain_chart),
         "words": language.table["words"],

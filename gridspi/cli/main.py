@@ -110,13 +110,17 @@ def update(
 @app.command()
 @with_flags("country", "bbox", "years", "step", "pet", shows_defaults=False)
 def fetch(
-    source: Annotated[str, typer.Argument(help="era5, era5-land, chirps or provinces.")],
+    source: Annotated[str, typer.Argument(help="era5, era5-land, chirps, seasonal or provinces.")],
     out: Annotated[Path, typer.Option(help="The folder for the files.", metavar="DIR")],
+    start: Annotated[
+        str | None, typer.Option(help="A forecast's first month, as 2025-10 (the latest).")
+    ] = None,
     **flags: Any,
 ) -> None:
-    """Download a country's or a box's climate, from 1981 unless told, or its provinces."""
+    """Download a place's climate, from 1981 unless told, or its forecast or provinces."""
     with _working():
-        paths = gridspi.fetch(cast(FetchSource, source), out, progress=True, **given(flags))
+        options = given(flags | {"start": start})
+        paths = gridspi.fetch(cast(FetchSource, source), out, progress=True, **options)
         show(f"{out} holds {listed((path.name for path in paths), 60)}")
 
 

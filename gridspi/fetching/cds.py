@@ -111,6 +111,15 @@ class CdsDataset:
         end = self._ask(lambda: self._client.get_collection(self.name).end_datetime)
         return None if end is None else step.parse(end)
 
+    def choices(self, request: Request) -> dict[str, list[str]]:
+        """The values of each key that go with a part of a request; none if that is not offered."""
+        try:
+            return dict(self._ask(lambda: self._client.apply_constraints(self.name, request)))
+        except RefusalError as refusal:
+            if refusal.status in (400, 422):
+                return {}
+            raise
+
     def is_affordable(self, request: Request) -> bool:
         """Whether a request is within the service's limit, which changes with dataset and date."""
         try:

@@ -19,6 +19,21 @@ _STORAGE = {"zlib": True, "complevel": 1, "shuffle": True, "dtype": "float32"}
 _FLAG_ATTRIBUTES = {"long_name": "1 where the provider may still revise the month"}
 
 
+def check_fetched(path: Path, content: str) -> None:
+    """Refuse a file that is not a download of the same source and box."""
+    with open_stored(path) as file:
+        held = file.attrs.get(_MARK, "data that gridspi did not fetch")
+    if held != content:
+        raise InputError(f"{path} holds {held}, and not {content}; fetch into another folder")
+
+
+def store_fetched(data: xr.Dataset, path: Path, content: str) -> None:
+    """Write a download whole, with the source and box that `check_fetched` looks for."""
+    with replacing(path, _MARK.encode()) as draft:
+        marked = data.assign_attrs({_MARK: content})
+        marked.to_netcdf(draft, engine="netcdf4", encoding=dict.fromkeys(data, _STORAGE))
+
+
 def with_periods(
     data: xr.Dataset, step: Step, periods: np.ndarray, is_preliminary: np.ndarray
 ) -> xr.Dataset:
@@ -54,12 +69,8 @@ class YearFiles:
         return [path for path in paths if path.exists()]
 
     def _read(self, path: Path) -> xr.Dataset:
+        check_fetched(path, self.content)
         with open_stored(path) as file:
-            if file.attrs.get(_MARK) != self.content:
-                held = file.attrs.get(_MARK, "data that gridspi did not fetch")
-                raise InputError(
-                    f"{path} holds {held}, and not {self.content}; fetch into another folder"
-                )
             return file.load().drop_encoding()
 
     def lacking(self, name: str, periods: np.ndarray) -> np.ndarray:
@@ -86,6 +97,4 @@ class YearFiles:
                 new = _overlaid(new.assign_coords(places), old)
                 if new.equals(old):
                     continue
-            with replacing(path, _MARK.encode()) as draft:
-                new = new.assign_attrs({_MARK: self.content})
-                new.to_netcdf(draft, engine="netcdf4", encoding=dict.fromkeys(new, _STORAGE))
+            store_fetched(new, path, self.content)

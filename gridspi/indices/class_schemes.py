@@ -36,6 +36,11 @@ class Scheme:
         """The names as single words, for flags and columns."""
         return tuple(name.replace(" ", "_") for name in self.names)
 
+    @property
+    def drought_edge(self) -> float:
+        """The wetness at and below which there is drought."""
+        return float(self.edges[self.droughts - 1])
+
     def wetness(self, index: Any) -> Any:
         """An index with 0 as normal, and dry as negative."""
         centred = self.centred(index)

@@ -95,7 +95,7 @@ class IndexRecord:
     dry_sign: int = -1
     # Whether a run computes it unasked, where the input allows.
     is_default: bool = False
-    # Whether it is made by `Computed.standardize`, so that it can have bands.
+    # Whether it is made by `Computed.standardize`, so that it can have bands and outlooks.
     has_bands: bool = False
     # The bulletin's sentence on it. Its blanks are attributes of the variable, or config keys.
     method: str = ""

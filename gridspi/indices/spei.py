@@ -16,9 +16,10 @@ from .fitting.standardization import Standardization, indices_of, side_by_side
 from .record import Computed, IndexRecord, Request
 
 
-def _standardization(
+def spei_task(
     rain: Series, pet: Series, scale: int, distribution: str, step: str
 ) -> Standardization:
+    """SPEI at one scale, with its options checked."""
     check_choice("SPEI's distribution", distribution, get_args(SpeiDistribution))
     recipe = Recipe.checked(scale, distribution, None, None, True, step)
     return Standardization(rain, recipe, pet, SPEI.key, SPEI.title)
@@ -28,9 +29,7 @@ def _compute(request: Request) -> Computed:
     computed = Computed()
     rain, pet = request.inputs["pr"], request.inputs["pet"]
     for scale in request.scales:
-        task = _standardization(
-            rain, pet, scale, request.options["spei_distribution"], request.step
-        )
+        task = spei_task(rain, pet, scale, request.options["spei_distribution"], request.step)
         computed.standardize(task, request)
     return computed
 
@@ -98,8 +97,6 @@ def spei(
     """
     rain, scales = Series.read(pr, "pr", "pr", step), several_scales(scale)
     demand = Series.read(pet, "pet", "pet", step).matched_to(rain, "pet")
-    tasks = [
-        _standardization(rain, demand, window, distribution, step) for window in scales or [scale]
-    ]
+    tasks = [spei_task(rain, demand, window, distribution, step) for window in scales or [scale]]
     indices = indices_of(tasks, baseline, clip)
     return like_input(side_by_side(indices) if scales else indices[0], pr)

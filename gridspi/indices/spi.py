@@ -17,7 +17,7 @@ from .rainless_seasons import rainless_mask, stored_masks
 from .record import Computed, IndexRecord, Request
 
 
-def _standardization(
+def spi_task(
     rain: Series,
     scale: int,
     distribution: str,
@@ -26,6 +26,7 @@ def _standardization(
     seasonal: bool,
     step: str,
 ) -> Standardization:
+    """SPI at one scale, with its options checked."""
     check_choice("SPI's distribution", distribution, get_args(SpiDistribution))
     check_choice("zeros", zeros, ZERO_RULES)
     recipe = Recipe.checked(scale, distribution, method, zeros, seasonal, step)
@@ -35,7 +36,7 @@ def _standardization(
 def _compute(request: Request) -> Computed:
     computed = Computed()
     for scale in request.scales:
-        task = _standardization(request.inputs["pr"], scale, step=request.step, **request.options)
+        task = spi_task(request.inputs["pr"], scale, step=request.step, **request.options)
         fit = computed.standardize(task, request)
         computed.variables |= stored_masks(task.name, rainless_mask(fit))
     return computed
@@ -113,7 +114,7 @@ def spi(
     """
     rain, scales = Series.read(pr, "pr", "pr", step), several_scales(scale)
     tasks = [
-        _standardization(rain, window, distribution, method, zeros, seasonal, step)
+        spi_task(rain, window, distribution, method, zeros, seasonal, step)
         for window in scales or [scale]
     ]
     indices = indices_of(tasks, baseline, clip)

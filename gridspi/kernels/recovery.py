@@ -8,6 +8,7 @@ import numpy as np
 from .copula import MARGINS, after_baseline, joint_deficit_block, margin_model
 from .fitting.sample import FEWEST_TOTALS, Span
 from .fitting.standardizer import Workspace
+from .replay import replayed_rows
 from .vectors.tiles import FILL_VALUE, ROUNDING, store_tile, tile_starts
 
 STEPS_PER_MM = 10
@@ -64,11 +65,9 @@ def _chance(
 ) -> np.ndarray:
     """The share of the baseline's years whose coming months would bring JDI to 0 or above."""
     horizon = MARGINS - len(recent)
-    ends = np.arange(span.stop)[span.rows_like(last_month + horizon - span.first_period, MARGINS)]
-    ends = ends[ends >= horizon - 1]
-    futures = base[ends[:, None] + np.arange(1 - horizon, 1)]
+    futures = base[replayed_rows(span, last_month, horizon, MARGINS)]
     block = _after_recent(base, span, recent, last_month, futures)
-    jdi = _final_jdi(block, span, zero_rule, len(ends), are_repeats=horizon == MARGINS)
+    jdi = _final_jdi(block, span, zero_rule, len(futures), are_repeats=horizon == MARGINS)
     years = (~np.isnan(jdi)).sum(axis=0)
     return np.asarray((jdi >= 0).sum(axis=0) / np.where(years >= FEWEST_TOTALS, years, np.nan))
 

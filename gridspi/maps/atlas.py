@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ..analysis.normals import Normals
+from ..analysis.outlook import LEAD
 from ..errors import InputError
-from ..file_names import CLIMATE
+from ..file_names import CLIMATE, OUTLOOK
 from ..geography.regions import cut_to
 from ..indices.catalogue import index_named
 from ..indices.class_schemes import Scheme, scheme_named
@@ -20,8 +21,9 @@ from ..periods.calendars import PERSIAN, STANDARD
 from ..results.stored_run import StoredRun
 from .canvas import Canvas
 from .finding_layers import RECOVERY_STATISTICS, finding_layer, recovery_layer
-from .language import Language, language_named
+from .language import Language, capitalised, language_named
 from .layers import Layer, index_layer
+from .outlook_layers import OutlookMonth, chance_layer, quantile_layer, tendency_layer
 from .weather_layers import WeatherVariable, weather_layer, weather_values, weather_variable
 
 
@@ -53,6 +55,11 @@ def cautions(attributes: dict[Any, Any], first: int, last: int, language: Langua
             months = language.months(reached[0][0], reached[-1][1], calendar)
             notes.append(language.say(key, months=months))
     return notes
+
+
+def _along_time(array: xr.DataArray) -> xr.DataArray:
+    """An outlook's variable by its months, and any other as it is."""
+    return array.swap_dims({LEAD: "time"}) if LEAD in array.dims else array
 
 
 class Atlas:
@@ -142,7 +149,7 @@ class Atlas:
     def at_month(self, name: str, month: int) -> xr.DataArray | None:
         """A variable's map for a month, if the run has that."""
         array = self.run.find(name)
-        if array is None or "time" not in array.dims:
+        if array is None or "time" not in (array := _along_time(array)).dims:
             return None
         positions = np.flatnonzero(self._axis_of(array).periods == month)
         return self.cut(array.isel(time=positions[0])) if len(positions) else None
@@ -163,9 +170,35 @@ class Atlas:
         end = self.language.month(month + int(values.attrs["horizon"]), self.axis.calendar)
         return recovery_layer(values, now, end, self.language)
 
+    def outlook(self, name: str, month: int) -> OutlookMonth:
+        """An index's, in one of the months that it covers."""
+        maps = (self.at_month(f"{name}_{OUTLOOK}{x}", month) for x in ("", "_basis", "_median"))
+        traces, basis, median = (array for array in maps if array is not None)
+        threshold = self.run.index_variables[name].scheme(self.scheme).drought_edge
+        return OutlookMonth(traces, basis, self._index(median.rename(name), month), threshold)
+
+    def _outlook(self, values: xr.DataArray, month: int) -> Layer:
+        name, language = values.attrs["index"], self.language
+        outlook, observed = self.outlook(name, month), self.axis.step.parse(values.attrs["at"])
+        start, now = language.month(observed, self.axis.calendar), self.layer(name, observed)
+        assert now is not None
+        statistic = values.attrs["statistic"].removeprefix(f"{OUTLOOK}_")
+        if statistic == OUTLOOK:
+            return tendency_layer(outlook, now, start, language)
+        if statistic == "probability":
+            return chance_layer(outlook, start, language)
+        if statistic in ("median", "lower", "upper"):
+            subject = capitalised(values.attrs["long_name"])
+            return quantile_layer(
+                self._index(values.rename(name), month), subject, outlook, language
+            )
+        return finding_layer(values, language)
+
     def _values(self, values: xr.DataArray, month: int) -> Layer:
         language = self.language
         statistic, index = values.attrs.get("statistic"), values.attrs.get("index")
+        if LEAD in values.coords:
+            return self._outlook(values, month)
         if statistic in RECOVERY_STATISTICS:
             return self._recovery(values, month)
         layer, mask = finding_layer(values, language), self.run.find(f"{index}_significant")
@@ -204,7 +237,8 @@ class Atlas:
         layer = self.layer(name, month)
         assert layer is not None
         label = self.language.month(month, self.axis.calendar)
-        return Panel(layer, label, self.cautions(month - window + 1, month))
+        observed = month - int(array[LEAD][position]) if LEAD in array.coords else month
+        return Panel(layer, label, self.cautions(observed - window + 1, observed))
 
     def _panel_of_season(self, array: xr.DataArray, when: Any) -> Panel:
         step = self.axis.step
@@ -222,7 +256,7 @@ class Atlas:
         """Any variable, by default in its latest month. None if it has no value in any."""
         if weather := weather_variable(name):
             return self._panel_of_weather(weather, when)
-        array, axis = self.run.variable(name), self.axis
+        array, axis = _along_time(self.run.variable(name)), self.axis
         if "time" in array.dims:
             index = index_named(array.attrs.get("index", name))
             return self._panel_in_time(array, name, 1 if index is None else index.window, when)

@@ -24,6 +24,7 @@ class _Style(NamedTuple):
 
 
 _SHARES = (0.1, 0.25, 0.5, 0.75, 0.9)
+_SKILLS = (-0.5, -0.2, -0.05, 0.05, 0.2, 0.5)
 _STYLES = {
     "width": _Style("Purples", (0.5, 0.75, 1, 1.5, 2, 3)),
     "ks_pvalue": _Style("Reds_r", (0.01, 0.05)),
@@ -33,6 +34,8 @@ _STYLES = {
     "class_confidence": _Style("YlGnBu", _SHARES),
     "required": _Style("YlOrRd", (10, 25, 50, 100, 200, 400)),
     "slope": _Style("BrBG", diverging=True),
+    "outlook_replay_skill": _Style("PuOr_r", _SKILLS),
+    "outlook_model_skill": _Style("PuOr_r", _SKILLS),
     "statistic": _Style("BrBG", diverging=True),
     # The first period minus the second, so drying is positive.
     "difference": _Style("BrBG_r", diverging=True),

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -41,6 +41,15 @@ def _fetched(
         reanalyses = {reanalysis.key: reanalysis for reanalysis in (era5.ERA5, era5.ERA5_LAND)}
         fetcher = era5.fetch_reanalysis if step == MONTH.name else era5_days.fetch_days
         return fetcher(reanalyses[source], order)
+
+
+def _fetched_forecast(out: Path, region: Region, start: Any, progress: Progress) -> list[Path]:
+    from ..fetching.seasonal import fetch_seasonal
+
+    month = None if start is None else MONTH.parse(start)
+    with locked(out):
+        order = Order(out, box_around(region, progress.say), (None, None), progress.say)
+        return fetch_seasonal(order, month)
 
 
 def with_downloads(config: Config, progress: Progress) -> Config:
@@ -82,22 +91,25 @@ def fetch(
     years: Years = None,
     step: StepName = "month",
     pet: PetMethod | None = None,
+    start: Any = None,
     progress: bool | Progress = False,
 ) -> list[Path]:
-    """Download a country's or a box's climate, or its provinces, as `gridspi fetch` does.
+    """Download a country's or a box's climate, forecast or provinces, as `gridspi fetch` does.
 
     Only what is missing, or may have been revised, is fetched. If it is interrupted, the same call
     goes on from there.
 
     Args:
         source: "era5" or "era5-land", for rain and temperature, which need a key for the Climate
-            Data Store; "chirps", for rain; or "provinces", from geoBoundaries.
-        out: The folder for the files, which `run` takes as its input.
+            Data Store; "chirps", for rain; "seasonal", for ECMWF's forecast of rain with its
+            hindcasts, which needs the key too; or "provinces", from geoBoundaries.
+        out: The folder for the files, which `run` takes as its input or its `forecast`.
         country: A name or ISO code.
         bbox: West, south, east and north, in degrees.
         years: Such as "1991-2025" or "1991-"; by default from 1981 on.
         step: That of the indices. A shorter one gets ERA5's days, or CHIRPS's dekads or pentads.
         pet: "penman-monteith" gets the reanalysis's dew point, radiation, pressure and wind too.
+        start: A forecast's first month, such as "2025-10"; by default the latest that is out.
         progress: Show the progress on standard error.
 
     Returns:
@@ -121,5 +133,11 @@ def fetch(
     if region is None or (source == "provinces" and not country):
         options = "--country" if source == "provinces" else "--country or --bbox"
         raise InputError(f"{source} is fetched for a place; pass {options}")
+    if source == "seasonal" and (years or pet or step != MONTH.name):
+        raise InputError("a forecast is monthly rain, and is chosen by --start; pass only that")
+    if source != "seasonal" and start is not None:
+        raise InputError(f"--start chooses a seasonal forecast; for {source}, pass --years")
     with warnings_at_end(), progress_for(progress) as watcher:
+        if source == "seasonal":
+            return _fetched_forecast(config.out, region, start, watcher)
         return _fetched(source, config.out, region, config.years or (None, None), config, watcher)

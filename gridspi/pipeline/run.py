@@ -240,6 +240,7 @@ def run(
                 plan = make_plan(settings, folder.unpacked, opened)
                 folder.protect(state.path for state in plan.inputs)
                 folder.protect(filter(None, [settings.discharge_file]))
+                folder.protect(x.path for x in (plan.forecast.files if plan.forecast else ()))
                 outcome = carry_out(plan, folder, watcher, warnings)
             files = folder.publish(outcome.placed_files, durably=False)
     return Result(settings.out, "\n".join([*describe_run(outcome), *describe_files(files)]))

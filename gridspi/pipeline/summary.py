@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from ..errors import counted, listed
-from ..file_names import FIT, INDICES
+from ..file_names import FIT, INDICES, OUTLOOK
 from ..kernels.fitting.sample import STATUS_NAMES
 from ..periods.axis import TimeAxis
 from ..periods.calendars import PERSIAN, STANDARD
@@ -113,6 +113,14 @@ def _describe_floods(scores: pd.DataFrame) -> Iterator[str]:
         yield ""
 
 
+def _describe_outlook(array: xr.DataArray) -> str:
+    about = array.attrs
+    members = f"replaying {about['baseline']}"
+    if "forecast" in about:
+        members = f"by {about['forecast']}, corrected by its hindcasts of {about['hindcasts']}"
+    return f"Outlook {counted(len(array), 'month')} after {about['at']}, {members}"
+
+
 def describe_run(outcome: Outcome) -> Iterator[str]:
     """The input, the fit and how each index fared."""
     plan = outcome.plan
@@ -134,6 +142,8 @@ def describe_run(outcome: Outcome) -> Iterator[str]:
         inside = int(plan.inside.values.sum())
         outside = math.prod(plan.inside.shape) - inside
         yield f"Region  {plan.region.name}: {counted(inside, 'cell')}; {outside:,} more lie outside"
+    if OUTLOOK in plan.template:
+        yield _describe_outlook(next(iter(plan.template[OUTLOOK].values())))
     if outcome.resumed_tiles:
         yield f"Resumed {counted(outcome.resumed_tiles, 'tile')} from an interrupted run"
     width = max(10, *map(len, outcome.cells))

@@ -88,12 +88,16 @@ def _as_map(dataset: xr.Dataset, name: str) -> xr.DataArray:
     return array.isel({dim: 0 for dim in array.dims if re.search("time|expver", str(dim))})
 
 
-def _along(centres: np.ndarray, wanted: np.ndarray, turn: float) -> tuple[np.ndarray, np.ndarray]:
+def _along(
+    centres: np.ndarray, wanted: np.ndarray, turn: float, side: float
+) -> tuple[np.ndarray, np.ndarray]:
     """The nearest of an axis's centres, and whether its cell holds the wanted place."""
     distinct, places = np.unique(wanted, return_inverse=True)
     apart = np.abs(distinct[:, None] - centres)
     apart = np.minimum(apart % turn, -apart % turn)
-    reach = 0.51 * np.abs(np.diff(centres)).max(initial=0.02)
+    # The shorter way round, since a map may cross the meridian where its numbers start again.
+    gaps = np.abs(np.diff(centres))
+    reach = 0.51 * np.minimum(gaps, turn - gaps).max(initial=0 if len(gaps) else side)
     nearest, is_inside = apart.argmin(axis=1), apart.min(axis=1) <= reach
     return nearest[places].reshape(wanted.shape), is_inside[places].reshape(wanted.shape)
 
@@ -103,12 +107,15 @@ def _on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     return np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
 
 
-def _sampled(array: xr.DataArray, names: list[str], lat: np.ndarray, lon: np.ndarray) -> Any:
-    """A map's values at some places; NaN outside it."""
+def nearest_places(
+    array: xr.DataArray, names: list[str], lat: np.ndarray, lon: np.ndarray, side: float = 0.02
+) -> np.ndarray:
+    """A map's values at some places; NaN outside it. A lone cell is `side` degrees wide."""
+    array = array.expand_dims([name for name in names if not array[name].ndim])
     own = [array[name] for name in names]
     if own[0].ndim == own[1].ndim == 1 and own[0].dims != own[1].dims:
-        rows, is_within_rows = _along(own[0].values, lat, np.inf)
-        columns, is_within_columns = _along(own[1].values, lon, 360)
+        rows, is_within_rows = _along(own[0].values, lat, np.inf, side)
+        columns, is_within_columns = _along(own[1].values, lon, 360, side)
         box = (slice(x.min(), x.max() + 1) for x in (rows, columns))
         window = array.transpose(*own[0].dims, *own[1].dims)[tuple(box)].values
         values = window[rows - rows.min(), columns - columns.min()]
@@ -131,7 +138,8 @@ def on_cells(key: str, array: xr.DataArray, cube: xr.Dataset, what: str) -> xr.V
         places = xr.broadcast(cube["lat"], cube["lon"])
         if array.ndim > len({dim for name in names for dim in array[name].dims}):
             raise InputError(f"{what} has the dimensions {listed(array.dims)}; pass one map")
-        values = _sampled(array, names, *(x.values.astype(float) for x in places))
+        lat, lon = (x.values.astype(float) for x in places)
+        values = nearest_places(array, names, lat, lon)
         array = xr.DataArray(values, dims=places[0].dims, attrs=array.attrs)
     elif not array.sizes.items() <= cells.items():
         raise InputError(

@@ -8,6 +8,7 @@ from ...periods.step import MONTH
 from ...results.stored_run import StoredRun
 from .drought import DroughtFacts
 from .members import middle_member
+from .outlook import outlook_facts
 from .places import places_of
 from .weather import WeatherFacts
 
@@ -51,3 +52,4 @@ class Situation:
             for other in run.index_variables
             if other == name or other in run.drawn_names
         ]
+        self.outlook = outlook_facts(atlas, self.lead, self.indices, last)

@@ -26,6 +26,7 @@ class Shape(NamedTuple):
     path: str
     fill: str
     series: str = ""
+    stroke: str = ""
 
 
 class Chart(NamedTuple):
@@ -40,6 +41,11 @@ class Chart(NamedTuple):
     legend: list[Swatch]
     # The stops of the fill "url(#levels)", from the top: shares of the height, with colours.
     levels: list[tuple[float, str]]
+
+    @property
+    def is_of_record(self) -> bool:
+        """Whether it spans the record, so that a month can be marked on it."""
+        return self.key in ("area", "index")
 
 
 def stride_for(periods: int) -> int:

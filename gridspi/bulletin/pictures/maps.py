@@ -137,7 +137,16 @@ class Maps:
         """That of the lead index's months."""
         return list(map(self.alone, self._weather_keys))
 
-    def outlook(self) -> tuple[str, list[MapGroup]]:
+    def outlook(self) -> list[MapGroup]:
+        """The tendency and the chance of drought, in the outlook's last month."""
+        outlook = self.words.situation.outlook
+        if outlook is None:
+            return []
+        month = self.atlas.axis.first + self.positions[0] + outlook.leads
+        layers = (self.atlas.layer(outlook.name + x, month) for x in ("", "_probability"))
+        return [self._group([Panel("", x, x.about)]) for x in layers if x]
+
+    def changes(self) -> tuple[str, list[MapGroup]]:
         """A heading, over those that the month has of the change, recovery and the band's width."""
         month = self.atlas.axis.first + self.positions[0]
         recovery = map(str, self.atlas.run.files.get(RECOVERY, ()))

@@ -63,14 +63,14 @@
     columns: (1fr,) * columns, column-gutter: 8pt, row-gutter: 3pt, ..parts.flatten(),
   ))
 }
-#let maps-apart(groups) = in-rows(
-  groups.map(x => (caption(x.panels.first()), picture(x.panels.first(), 55mm), legend(x.legend))),
-  if groups.len() == 4 { 4 } else { 3 },
+#let maps-apart(groups, columns: 3, tallest: 55mm) = in-rows(
+  groups.map(x => (caption(x.panels.first()), picture(x.panels.first(), tallest), legend(x.legend))),
+  if groups.len() == 4 { 4 } else { columns },
 )
 
-#let chart(drawn) = block(width: 100%, breakable: false, above: 1em, {
+#let chart(drawn, height: 23mm) = block(width: 100%, breakable: false, above: 1em, {
   block(below: 0.9em, text(size: 8pt, strong(drawn.title)))
-  align(right, block(width: 100% - 9mm, height: 23mm, below: 0pt, {
+  align(right, block(width: 100% - 9mm, height: height, below: 0pt, {
     image(bytes(drawn.svg), format: "svg", alt: drawn.title, width: 100%, height: 100%, fit: "stretch")
     for (label, share) in drawn.up {
       place(top + left, dx: -10mm, dy: share * 100% - 3pt, box(width: 9mm, align(right, note(label))))
@@ -80,7 +80,7 @@
       place(top + left, dx: share * 100% - 20mm, dy: 100% + 3pt, box(width: 40mm, align(center, note(label))))
     }
   }))
-  v(5mm)
+  if drawn.across.len() > 0 { v(5mm) }
   if drawn.legend != () { legend(drawn.legend) }
 })
 
@@ -147,6 +147,17 @@
   for paragraph in data.comment { par(text(size: 9.5pt, own(paragraph))) }
 }
 
+#if data.outlook != none {
+  heading(data.outlook.heading)
+  block(sticky: true, list(..data.outlook.points))
+  maps-apart(maps("outlook"), columns: 2, tallest: 75mm)
+  chart(data.outlook.fan, height: 34mm)
+  if data.outlook.fans != () {
+    block(sticky: true, note(data.outlook.note))
+    in-rows(data.outlook.fans.map(x => (chart(x, height: 14mm),)), 5)
+  }
+}
+
 #heading(words.history_heading)
 #for drawn in data.history { chart(drawn) }
 #note(words.history_note)
@@ -168,9 +179,9 @@
   chart(data.rain_chart)
 }
 
-#if maps("outlook") != () {
-  heading(data.outlook_heading)
-  maps-apart(maps("outlook"))
+#if maps("changes") != () {
+  heading(data.changes_heading)
+  maps-apart(maps("changes"))
 }
 
 #if month.places != none {

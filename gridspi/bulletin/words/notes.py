@@ -10,7 +10,7 @@ from ...file_names import RECOVERY
 from ...geography import cities
 from ...indices.catalogue import IndexVariable
 from ...maps.language_files import blanks_of
-from ...reading.interpretation.providers import PROVIDERS
+from ...reading.interpretation.providers import COPERNICUS, PROVIDERS
 from ..masthead import Masthead
 from .phrases import Phrases
 
@@ -83,6 +83,8 @@ def method(words: Phrases) -> Iterator[str]:
         yield say("no_climate")
     if any(str(name).startswith("chance") for name in atlas.run.files.get(RECOVERY, ())):
         yield say("method_recovery")
+    if words.situation.outlook is not None:
+        yield say("method_outlook")
 
 
 def credits(words: Phrases, masthead: Masthead, has_maps: bool) -> list[str]:
@@ -90,6 +92,9 @@ def credits(words: Phrases, masthead: Masthead, has_maps: bool) -> list[str]:
     run = words.situation.atlas.run
     sources = run.indices.attrs["source"].split(", ")
     texts = [x.credit.format(year=masthead.issued.year) for x in PROVIDERS if x.name in sources]
+    outlook = words.situation.outlook
+    if outlook is not None and outlook.has_model:
+        texts.append(COPERNICUS.format(year=masthead.issued.year))
     texts.append(masthead.credit)
     if has_maps:
         outlines = words.language.boundary_notes(run.region, run.provinces)

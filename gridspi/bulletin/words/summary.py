@@ -7,6 +7,7 @@ import numpy as np
 
 from ...maps.language import capitalised
 from ..facts.drought import DroughtFacts, at
+from .outlook_words import outlook_point
 from .phrases import Phrases
 from .weather_words import rain_sentence, warmth_sentence
 
@@ -243,6 +244,7 @@ class Summary:
         else:
             groups = [
                 [self._now(), *self._change()],
+                outlook_point(words, position),
                 [*self._rank()],
                 [*self._worst()],
                 [*self._disagreement()],

@@ -88,6 +88,15 @@ class Series:
         """An output of the same shape, for `map_cells`."""
         return Output({self.axis.dim: len(self.axis)})
 
+    def up_to(self, last: int) -> "Series":
+        """This series without the periods after one."""
+        convert, rows = self.convert, np.flatnonzero(self.axis.periods <= last)
+        axis = replace(self.axis, periods=self.axis.periods[rows])
+        gain = np.broadcast_to(convert.gain, len(self.axis))[rows]
+        check = convert.check and replace(convert.check, axis=axis)
+        array = self.array.isel({axis.dim: rows})
+        return Series(array, replace(convert, axis=axis, gain=gain, check=check))
+
     def matched_to(self, other: "Series", what: str) -> "Series":
         """This series on the cells and periods of `other`. Periods that it lacks are missing."""
         ours, theirs = self.axis, other.axis

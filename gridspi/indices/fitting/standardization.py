@@ -15,7 +15,7 @@ from ...periods.axis import TimeAxis
 from ...periods.baseline import Baseline
 from ...periods.short_steps import SUFFIXES
 from ...periods.years import Years
-from ..arrays.cell_blocks import Output, map_cells
+from ..arrays.cell_blocks import Argument, Output, map_cells
 from ..arrays.labels import labelled
 from ..arrays.series import Series, warn_of_impossible
 from . import fit_format
@@ -29,6 +29,7 @@ class Blocks(NamedTuple):
     values: np.ndarray
     demand: np.ndarray | None
     fit_table: np.ndarray | None
+    others: Sequence[np.ndarray] = ()
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Standardization:
         function: Callable[[Blocks], Sequence[np.ndarray]],
         outputs: Sequence[Output],
         fit: xr.Dataset | None = None,
+        others: Sequence[Argument] = (),
     ) -> list[xr.Variable]:
         """`map_cells` over the inputs. `function` goes into every task, so it must hold no data."""
         inputs = [self.series] if self.demand is None else [self.series, self.demand]
@@ -79,16 +81,16 @@ class Standardization:
         arguments = [series.argument for series in inputs]
         if fit is not None:
             arguments += fit_format.fit_arguments(fit, self.series, self.recipe)
-        slots = self.model.slots
+        slots, own_count = self.model.slots, len(arguments)
 
         def on_blocks(*blocks: np.ndarray) -> Sequence[np.ndarray]:
             values = conversions[0](blocks[0])
             demand = conversions[1](blocks[1]) if len(conversions) > 1 else None
-            fields = blocks[len(conversions) :]
+            fields = blocks[len(conversions) : own_count]
             table = fit_format.join_table(fields, slots) if fields else None
-            return function(Blocks(values, demand, table))
+            return function(Blocks(values, demand, table, blocks[own_count:]))
 
-        return map_cells(on_blocks, arguments, outputs)
+        return map_cells(on_blocks, [*arguments, *others], outputs)
 
     def _compute(
         self, span: Span, clip: float | None, keep_fit: bool, given: xr.Dataset | None = None

@@ -4,7 +4,7 @@ A chosen fit has the fields of any other, with its parameters as a location, a s
 and then one more for its family.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,6 +103,23 @@ def standardize_by_aic(
     return Standardized(scores, fit if keep_fit else None, dropped)
 
 
+def by_family(
+    function: Callable[[Model, np.ndarray], np.ndarray],
+    model: Model,
+    fit: np.ndarray,
+    slots: np.ndarray,
+) -> np.ndarray:
+    """What a function of one family's model and fit gives, for the family that was chosen.
+
+    `slots` are those of its result's leading dimensions.
+    """
+    result: Any = np.nan
+    for number, own in _models(model):
+        is_chosen = (fit[:, FAMILY] == number)[slots]
+        result = np.where(is_chosen, function(own, _own_fit(fit, number, own)), result)
+    return np.asarray(result)
+
+
 def goodness_of_choice(
     block: np.ndarray,
     demand: np.ndarray | None,
@@ -112,8 +129,8 @@ def goodness_of_choice(
     fit: np.ndarray,
 ) -> list[np.ndarray]:
     """`goodness_block` of the family that was chosen for each cell and slot."""
-    tests = np.full((3, len(fit), fit.shape[2]), np.nan)
-    for number, own in _models(model):
-        own_tests = goodness_block(block, demand, scale, span, own, _own_fit(fit, number, own))
-        np.copyto(tests, own_tests, where=fit[:, FAMILY] == number)
-    return list(tests)
+
+    def tests(own: Model, own_fit: np.ndarray) -> np.ndarray:
+        return np.asarray(goodness_block(block, demand, scale, span, own, own_fit))
+
+    return list(by_family(tests, model, fit, np.arange(len(fit))))

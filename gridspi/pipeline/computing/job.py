@@ -9,7 +9,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from ...file_names import CLIMATE, FIT, INDICES, UNCERTAINTY
+from ...file_names import CLIMATE, FIT, INDICES, OUTLOOK, UNCERTAINTY
 from ...reading.totals.piece_shapes import piece_shape
 from ...results import netcdf
 from ...results.output_folder import Folder
@@ -26,7 +26,7 @@ _LARGEST_PIECE_VALUES, _READING_BYTES = 2**24, 32
 # A value's float64 copies while it is converted.
 _WORKING_BYTES = 24
 _FEW_FILES = 4
-_LARGE_FILES = (INDICES, FIT, CLIMATE, UNCERTAINTY)
+_LARGE_FILES = (INDICES, FIT, CLIMATE, UNCERTAINTY, OUTLOOK)
 
 Shapes = dict[str, dict[str, int]]
 

@@ -20,6 +20,8 @@ _OVERHEAD = 600 * 10**6
 _LEAST_SHARE = 150 * 10**6
 # A month's share of JDI's workspace, and of one resample.
 _WORKSPACE_BYTES, _REFIT_BYTES = 6_000, 6
+# For each month ahead, a batch of cells' corrected hindcasts.
+_CORRECTION_BYTES = 15 * 10**6
 # What a task needs besides: a small tile, and its labels.
 _LEAST_TILE_BYTES = 20 * 10**6
 
@@ -92,7 +94,9 @@ def room_for_tables(memory: str | None) -> int:
 
 def kernel_bytes(config: Config, rows: int) -> int:
     """What a task's kernels take for series of this length, however few its cells."""
-    return rows * (_WORKSPACE_BYTES + config.uncertainty * config.resamples * _REFIT_BYTES)
+    refits = config.resamples * _REFIT_BYTES if config.uncertainty else 0
+    corrections = (config.outlook or 0) * _CORRECTION_BYTES if config.forecast else 0
+    return rows * (_WORKSPACE_BYTES + refits) + corrections
 
 
 def _too_little_memory(config: Config, rows: int, room: int, remedy: str) -> InputError:

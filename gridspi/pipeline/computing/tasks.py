@@ -77,7 +77,8 @@ def compute_tile(job: Job, number: int) -> None:
         if not is_blank:
             saved = None if plan.saved is None else plan.saved.isel(window).compute()
             climate = plan.cube.isel(window).copy(data=inputs)
-            products = compute_products(climate, plan.config, saved)
+            forecast = None if plan.forecast is None else plan.forecast.isel(window)
+            products = compute_products(climate, plan.config, saved, forecast)
             signs = tile_signs(plan, inputs["pr"], products[INDICES])
     indices = (array.values for name, array in products[INDICES].items() if index_named(name))
     notes = {

@@ -2,7 +2,8 @@
 
 import xarray as xr
 
-from ...file_names import CLIMATE, FIT, INDICES, RECOVERY, UNCERTAINTY
+from ...analysis.outlook import TRACES, baseline_up_to, outlook_of
+from ...file_names import CLIMATE, FIT, INDICES, OUTLOOK, RECOVERY, UNCERTAINTY
 from ...indices.arrays.labels import about_index
 from ...indices.arrays.series import Series
 from ...indices.catalogue import INDICES as RECORDS
@@ -15,9 +16,12 @@ from ...indices.jdi import JDI, CopulaBase
 from ...indices.pet import evaporation_of
 from ...indices.record import IndexRecord, Request
 from ...indices.recovery import rain_to_recover
+from ...periods.axis import TimeAxis
+from ...periods.step import MONTH
+from ...reading.forecasts import Forecast
 from ..config.options import Config
-from ..planning.open_settings import baseline_of
-from .tile_analyses import Products, analysed
+from ..planning.open_settings import baseline_of, observed_part
+from .tile_analyses import Products, analysed, classes_in_run
 
 
 class _Tile:
@@ -31,6 +35,7 @@ class _Tile:
         self.bands: dict[str, xr.DataArray] = {}
         # For fit.nc: the distributions, and all else.
         self.fits: dict[str, xr.Dataset] = {}
+        self.tasks: list[Standardization] = []
         self.kept: dict[str, xr.DataArray] = {}
 
     def _evaporation(self) -> xr.DataArray:
@@ -78,6 +83,7 @@ class _Tile:
             self.indices["pet"] = inputs["pet"].array
         for task, fit in computed.fits:
             self.fits[task.name] = fit
+            self.tasks.append(task)
             self._examine(task, fit)
         self.kept |= computed.saved
 
@@ -95,14 +101,44 @@ class _Tile:
             arrays |= about_index(needed, JDI.key, f"{{}}_{horizon}")
         return arrays
 
+    def _as_observed(self) -> "_Tile":
+        """SPI and SPEI as they stood in the outlook's month. Even PET may draw on later ones."""
+        climate = observed_part(self.climate, self.config)
+        if climate.sizes["time"] == self.climate.sizes["time"]:
+            return self
+        baseline = baseline_up_to(self.baseline, TimeAxis.of(climate))
+        plain = {"baseline": baseline, "uncertainty": False, "goodness_of_fit": False}
+        tile = _Tile(climate, self.config.model_copy(update=plain), None)
+        for key in self.config.index or ():
+            if RECORDS[key].has_bands:
+                tile.add_index(RECORDS[key])
+        return tile
 
-def compute_products(climate: xr.Dataset, config: Config, saved: xr.Dataset | None) -> Products:
+    def outlooks(self, forecast: Forecast | None) -> dict[str, xr.DataArray]:
+        config = self.config
+        if not config.outlook or config.step != MONTH.name:
+            return {}
+        tile = self._as_observed()
+        arrays: dict[str, xr.DataArray] = {}
+        for task in (task for task in tile.tasks if RECORDS[task.key].has_bands):
+            threshold = classes_in_run(task.name, config).drought_edge
+            fit = tile.fits[task.name]
+            outlook = outlook_of(task, fit, config.outlook, threshold, self.clip, forecast)
+            names = {name: f"{OUTLOOK}_{name}" for name in outlook} | {TRACES: OUTLOOK}
+            arrays |= about_index(outlook.rename(names), task.name)
+        return arrays
+
+
+def compute_products(
+    climate: xr.Dataset, config: Config, saved: xr.Dataset | None, forecast: Forecast | None
+) -> Products:
     """A tile's outputs under a resolved config, and under a saved fit if there is one."""
     tile = _Tile(climate.drop_vars("filled", errors="ignore"), config, saved)
     for key in config.index or ():
         if RECORDS[key].names(config.scales, config.step):
             tile.add_index(RECORDS[key])
     products = {INDICES: tile.indices, UNCERTAINTY: tile.bands, RECOVERY: tile.recoveries()}
+    products[OUTLOOK] = tile.outlooks(forecast)
     products |= analysed(tile.indices, config)
     if config.climate:
         products[CLIMATE] = {str(name): array for name, array in tile.climate.items()}

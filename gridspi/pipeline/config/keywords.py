@@ -26,6 +26,8 @@ class UpdateOptions(TypedDict, total=False):
     allow_missing_days: int | None
     checks: bool | None
     discharge_file: str | PathLike[str] | None
+    outlook: int | None
+    forecast: str | PathLike[str] | None
     bulletin: Sequence[str] | str | None
     pdf: bool | None
     lead_index: str | None

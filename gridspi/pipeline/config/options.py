@@ -32,7 +32,7 @@ FORMAT_VERSION = 1
 REGION_KEYS = ("country", "region", "bbox")
 
 FILES, READING, REGION, INDICES = "Files", "Reading the input", "Region", "Indices"
-CERTAINTY, FINDINGS = "Uncertainty and recovery", "Findings"
+CERTAINTY, FINDINGS = "Uncertainty, recovery and outlooks", "Findings"
 OUTPUT, BULLETIN, RESOURCES = "Output", "Bulletin", "Resources"
 
 
@@ -197,10 +197,22 @@ class Config(BaseModel):
     recovery: Annotated[list[int], Listed] = _option(
         [], CERTAINTY, "The rain that ends a drought within so many months.", "1,3"
     )
+    outlook: Annotated[int, Field(ge=1, le=choices.LONGEST_OUTLOOK)] | None = _option(
+        None,
+        CERTAINTY,
+        f"The chance of drought by SPI and SPEI, for 1 to {choices.LONGEST_OUTLOOK} months ahead.",
+        otherwise="3 with a forecast",
+    )
+    forecast: Path | None = _option(
+        None,
+        CERTAINTY,
+        "A C3S seasonal forecast with its hindcasts: a file, a folder or a glob.",
+        otherwise="the baseline's years are replayed",
+    )
     at: Annotated[list[Text], Listed, _NOT_EMPTY] | None = _option(
         None,
         CERTAINTY,
-        "The bands' months, or 'all'. Recovery and the maps take the last.",
+        "The bands' months, or 'all'. Recovery, outlooks and maps take the last.",
         "2005-09",
         "the latest month",
     )
@@ -284,6 +296,12 @@ class Config(BaseModel):
     def _pdf_needs_a_bulletin(cls, settings: dict[str, Any]) -> dict[str, Any]:
         return {"bulletin": ["en"], **settings} if settings.get("pdf") is True else settings
 
+    @model_validator(mode="before")
+    @classmethod
+    def _forecast_needs_an_outlook(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        is_needed = settings.get("forecast") and settings.get("outlook") is None
+        return settings | {"outlook": 3} if is_needed else settings
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         regions = [key for key in REGION_KEYS if getattr(self, key) is not None]
@@ -291,9 +309,9 @@ class Config(BaseModel):
             raise ValueError(f"{listed(regions)} each choose the region; give only one")
         if self.scheduler and self.cluster:
             raise ValueError("scheduler and cluster each choose a cluster; give only one")
-        if self.fit and (self.uncertainty or self.goodness_of_fit):
+        if self.fit and (self.uncertainty or self.goodness_of_fit or self.outlook):
             raise ValueError(
-                "uncertainty and goodness_of_fit need the baseline's own years; "
+                "uncertainty, goodness_of_fit and outlook need the baseline's own years; "
                 "run on the whole record, without --fit"
             )
         if self.monthly_scales and (self.step == "month" or self.fit or not self.climate):
@@ -336,4 +354,5 @@ OPERATIONAL_KEYS = {"out", *keys_in(OUTPUT, BULLETIN, RESOURCES)} - {"scheme"}
 # The keywords of `open_climate`.
 READING_KEYS = [key for key in keys_in(READING) if key != "fill_gaps"]
 # Those of `update`.
-UPDATE_KEYS = [*READING_KEYS, "discharge_file", *keys_in(BULLETIN, RESOURCES)]
+UPDATE_KEYS = [*READING_KEYS, "discharge_file", "outlook", "forecast"]
+UPDATE_KEYS += keys_in(BULLETIN, RESOURCES)

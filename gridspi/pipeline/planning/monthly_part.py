@@ -66,7 +66,9 @@ def monthly_plan(plan: Plan, climate: Path, scratch: Path, opened: ExitStack) ->
         "events": [kind for kind in config.events if kind != "flash"],
         "bulletin": [],
     }
-    run_input = RunInput(cube, {}, whole, plan.inputs, plan.region, plan.provinces)
+    run_input = RunInput(
+        cube, {}, whole, plan.inputs, plan.region, plan.provinces, plan.needs_forecast
+    )
     return plan_of(checked_config(settings), run_input, scratch, opened)
 
 

@@ -105,6 +105,13 @@ def baseline_of(config: Config) -> Baseline:
     return Baseline(first, last)
 
 
+def observed_part(cube: xr.Dataset, config: Config) -> xr.Dataset:
+    """A monthly cube up to the month that a resolved config's outlook starts from."""
+    if config.at is None or config.at == ["all"]:
+        return cube
+    return cube.isel(time=slice(TimeAxis.of(cube).position(config.at[-1]) + 1))
+
+
 def _inputs_of(record: IndexRecord, pet_method: str | None, cube: xr.Dataset) -> list[str]:
     """The input's variables that an index reads, itself or through PET."""
     names: list[str] = []
@@ -153,11 +160,14 @@ def _check_monthly_work(config: Config) -> None:
     asked = [x.abbreviation for x in _records(config) if x.fixed_window is not None]
     if config.monthly_scales and len(asked) < len(_records(config)):
         asked = []
+    if config.outlook and not config.monthly_scales:
+        asked.append("outlook")
+    remedy = ", or add --monthly-scales for monthly indices beside the others" if asked else ""
     asked += [key for key in ("recovery", "discharge") if getattr(config, key)]
     if asked and config.step != MONTH.name:
         raise InputError(
             f"{asked[0]} is monthly by definition, and the step is the {config.step}; leave one of "
-            "them out, or add --monthly-scales for monthly indices beside the others"
+            f"them out{remedy}"
         )
 
 
@@ -238,6 +248,8 @@ def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str,
         raise InputError(
             "uncertainty needs one distribution for all cells; name one in place of aic"
         )
+    if config.outlook and not any(record.has_bands for record in _records(config)):
+        raise InputError("an outlook is that of SPI or SPEI; add one of those to --index")
     if config.recovery and JDI not in _records(config):
         raise InputError("recovery is that of JDI; add jdi to --index, also when making a fit")
     own = TimeAxis.of(cube)
@@ -245,7 +257,9 @@ def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str,
     axis = replace(own, step=step, periods=_ended_in(own.periods, own, step))
     usable = _ended_in(usable, own, step)
     changes: dict[str, Any] = {"analyse": _analysed_indices(config)}
-    if config.at != ["all"] and (config.at or config.uncertainty or config.recovery):
+    if config.at != ["all"] and (
+        config.at or config.uncertainty or config.recovery or config.outlook
+    ):
         months = axis.periods[axis.positions(config.at)] if config.at else usable[-1:]
         changes["at"] = [axis.label(month) for month in months]
     if config.compare:

@@ -23,10 +23,12 @@ from ...indices.pet import PENMAN_MONTEITH
 from ...kernels.jit import DIGEST
 from ...periods.axis import TimeAxis
 from ...periods.short_steps import step_named
+from ...periods.step import MONTH
 from ...reading.climate import read_climate
 from ...reading.files.containers import closing_inputs
 from ...reading.files.file_states import FileState
 from ...reading.fixed_maps import FIXED
+from ...reading.forecasts import Forecast, read_forecast
 from ...reading.gap_filling import fill_gaps
 from ...reading.interpretation.auxiliaries import AUXILIARIES, WEATHER
 from ...reading.options import ReadOptions, variable_options
@@ -39,7 +41,7 @@ from ..computing.tile_indices import compute_products
 from ..config.options import OPERATIONAL_KEYS, READING_KEYS, Config
 from ..writing.flood_scores import observed_floods
 from .constants import with_constants
-from .open_settings import needed_variables, resolved, under_fit
+from .open_settings import needed_variables, observed_part, resolved, under_fit
 
 _DOUBTFUL = "doubtful_months"
 
@@ -55,6 +57,8 @@ class RunInput(NamedTuple):
     region: Region | None
     # In place of those that the config names.
     provinces: list[Region] | None = None
+    # An update must not fail because the month's forecast is not out yet.
+    needs_forecast: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,8 @@ class Plan:
     region: Region | None
     inside: xr.Variable | None
     saved: xr.Dataset | None
+    forecast: Forecast | None
+    needs_forecast: bool
     # The products of one cell with no data, which show every output's type and attributes.
     template: Products
     provinces: list[Region]
@@ -76,7 +82,7 @@ class Plan:
     # The region and then its provinces, and their cells if their statistics were asked for.
     area_names: list[str]
     overlaps: Overlaps | None
-    # The input files, and then any saved fit and outline.
+    # The input files, and then any saved fit, outline and forecast.
     inputs: list[FileState]
     others: list[FileState]
 
@@ -136,11 +142,30 @@ def _rows_of(cube: xr.Dataset, saved: xr.Dataset | None) -> int:
     return cube.sizes["time"] + (0 if saved is None else max(saved.sizes.values(), default=0))
 
 
-def _template(cube: xr.Dataset, config: Config, saved: xr.Dataset | None) -> Products:
+def _forecast(config: Config, cube: xr.Dataset, scratch: Path, is_needed: bool) -> Forecast | None:
+    if config.forecast is None or config.outlook is None or config.step != MONTH.name:
+        return None
+    rain = observed_part(cube, config).pr
+    try:
+        return read_forecast(config.forecast, rain, TimeAxis.of(rain), config.outlook, scratch)
+    except InputError as error:
+        if is_needed:
+            raise
+        warn(
+            f"the outlook uses no model, since {error}; then run gridspi update with --forecast",
+            about=(),
+        )
+        return None
+
+
+def _template(
+    cube: xr.Dataset, config: Config, saved: xr.Dataset | None, forecast: Forecast | None
+) -> Products:
     corner = {dim: slice(0, 1) for dim in cube.pr.dims if dim != "time"}
     cell = cube.isel(corner)
     blank = cell.copy(data={name: np.full(x.shape, np.nan, x.dtype) for name, x in cell.items()})
-    return compute_products(blank, config, None if saved is None else saved.isel(corner).load())
+    saved = None if saved is None else saved.isel(corner).load()
+    return compute_products(blank, config, saved, forecast and forecast.isel(corner))
 
 
 def _matched_fit(saved: xr.Dataset, cube: xr.Dataset, path: Path | None) -> xr.Dataset:
@@ -247,7 +272,7 @@ def make_plan(config: Config, scratch: Path, opened: ExitStack) -> Plan:
 
 def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStack) -> Plan:
     """Like `make_plan`, for a climate that has been opened."""
-    cube, fields, whole_periods, inputs, region, provinces = run_input
+    cube, fields, whole_periods, inputs, region, provinces, needs_forecast = run_input
     others = _other_sources(config)
     saved = None if config.fit is None else opened.enter_context(open_stored(config.fit))
     config = resolved(config, cube, whole_periods)
@@ -263,7 +288,9 @@ def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStac
             "gridspi.flood_months and gridspi.detection_scores"
         )
     check_memory(config, _rows_of(cube, saved))
-    template = _template(cube, config, saved)
+    forecast = _forecast(config, cube, scratch, needs_forecast)
+    others += forecast.files if forecast else ()
+    template = _template(cube, config, saved, forecast)
     floods = observed_floods(config, reading_options(config, scratch), cube.pr)
     provinces = _provinces(config, region) if provinces is None else provinces
     areas = [*filter(None, [region]), *provinces]
@@ -277,6 +304,8 @@ def plan_of(config: Config, run_input: RunInput, scratch: Path, opened: ExitStac
         region=region,
         inside=inside,
         saved=saved,
+        forecast=forecast,
+        needs_forecast=needs_forecast,
         template=template,
         provinces=provinces,
         floods=floods,

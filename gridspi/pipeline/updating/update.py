@@ -1,7 +1,7 @@
 """An update from start to end: get the new data, merge and vet it, and run again."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -43,10 +43,15 @@ Named = str | os.PathLike[str]
 
 
 class _Update:
-    """One update of a locked folder. `handed` are the inputs that were passed, if any were."""
+    """One update of a locked folder. `handed` are the inputs passed, and `keys` the options."""
 
-    def __init__(self, run: StoredRun, config: Config, folder: Folder, handed: list[str]) -> None:
+    def __init__(
+        self, run: StoredRun, config: Config, folder: Folder, handed: list[str], keys: Set[str]
+    ) -> None:
         self.run, self.config, self.folder, self.handed = run, config, folder, handed
+        self.needs_forecast = "forecast" in keys
+        # A month's forecast may come out after its data.
+        self.renews_outlook = self.needs_forecast or config.outlook != run.settings.get("outlook")
         self.region = run.region or chosen_region(None, None, config.bbox)
         self.like = run.indices[run.drawn_names[0]]
         self.is_brought_forward = CLIMATE not in run.files
@@ -183,7 +188,8 @@ def _merged_input(
         flags = update.vetted_flags(Vetting(old, new, merged, force), vouched)
     finalised = np.setdiff1d(old.flags[PRELIMINARY], flags[PRELIMINARY])
     news = list(describe_changes(merged, finalised, ignored, vouched))
-    if not (len(merged.changed) or len(finalised) or len(vouched) or update.is_brought_forward):
+    has_news = len(merged.changed) or len(finalised) or len(vouched)
+    if not (has_news or update.is_brought_forward or update.renews_outlook):
         # These say why months that the input does have were of no use.
         _issue((x, np.setdiff1d(x.periods, old.axis.periods)) for x in new.doubts)
         return None, [*news, f"Nothing new: the record is {old.axis.extent}"]
@@ -195,7 +201,9 @@ def _merged_input(
     cube = _merged_cube(old.cube, opened.enter_context(open_stored(path)), merged, flags)
     provinces = list(update.run.provinces) if config.region or config.provinces else None
     states = [*old.files, *new.files]
-    merged_input = RunInput(cube, {}, merged.with_rain, states, update.region, provinces)
+    merged_input = RunInput(
+        cube, {}, merged.with_rain, states, update.region, provinces, update.needs_forecast
+    )
     return merged_input, [*news, f"Record  {merged.axis.extent}"]
 
 
@@ -219,7 +227,7 @@ def update(
             `source`, and otherwise the run's own inputs are read again.
         force: Take a gap, another source or a large revision, which would be refused.
         progress: Show the progress on standard error.
-        options: The config's keys for reading the new data, the bulletin and the resources.
+        options: The config's keys for reading the new data, the outlook, bulletin and resources.
 
     Example:
         >>> climate.isel(time=slice(-2)).to_netcdf(folder / "old.nc")
@@ -241,7 +249,7 @@ def update(
             # Another run may have replaced it before the lock was taken.
             run = opened.enter_context(open_run(out))
             stored, config = config_for_update(run, out, {}), config_for_update(run, out, given)
-            steps = _Update(run, config, claimed, handed)
+            steps = _Update(run, config, claimed, handed, given.keys())
             merged, news = _merged_input(steps, stored, force, watcher, opened)
             if merged is None:
                 if given.keys() & set(keys_in(BULLETIN)):

@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ...errors import warn
-from ...file_names import MAPS_NAME, UNCERTAINTY
+from ...file_names import MAPS_NAME, OUTLOOK, UNCERTAINTY
 from ...maps.atlas import Atlas, atlas_of
 from ...maps.drawing.flood_page import flood_page
 from ...maps.drawing.map_page import map_page
@@ -26,7 +26,7 @@ from .in_threads import in_threads
 
 # Of each finding, these are drawn; `gridspi map` draws any other.
 _DRAWN = {"width", "ks_pvalue", "required", "probability", "chance", "slope", "difference"}
-_DRAWN |= {"count", "duration_mean", "severity_max", "severity_10y", "severity_50y"}
+_DRAWN |= {"count", "duration_mean", "severity_max", "severity_10y", "severity_50y", OUTLOOK}
 
 Picture = tuple[str, Callable[[], Figure | None]]
 

@@ -55,11 +55,25 @@ def _open_zarr(file: File) -> list[xr.Dataset]:
     return [xr.open_dataset(file.path, engine="zarr", chunks=None, **_UNDECODED)]
 
 
-def _open_grib(file: File) -> list[xr.Dataset]:
+def _forecast_keys(file: File) -> dict[str, Any]:
+    """cfgrib's options for a seasonal forecast. A lagged system's starts have their own key."""
+    import eccodes
+
+    with file.path.open("rb") as stream:
+        message = eccodes.codes_grib_new_from_file(stream, headers_only=True)
+    is_lagged = eccodes.codes_is_defined(message, "indexingDate")
+    eccodes.codes_release(message)
+    start = "indexing_time" if is_lagged else "time"
+    return {"time_dims": ("forecastMonth", start), "read_keys": ["system", "origin"]}
+
+
+def _open_grib(file: File, is_forecast: bool) -> list[xr.Dataset]:
     cfgrib = import_extra("cfgrib", "grib", f"reading {file.label}")
     logging.getLogger("cfgrib").setLevel(logging.CRITICAL)
     # No index file is left beside the user's data, and forecast steps become one time axis.
     options = {"indexpath": "", "time_dims": ("valid_time",), "errors": "raise"}
+    if is_forecast:
+        options |= _forecast_keys(file)
     datasets: list[xr.Dataset] = cfgrib.open_datasets(
         str(file.path), backend_kwargs=options, **_UNDECODED
     )
@@ -77,17 +91,18 @@ _OPENERS = {
     "hdf5": _open_hdf5,
     "netcdf3": _open_netcdf3,
     "zarr": _open_zarr,
-    "grib": _open_grib,
 }
 
 
-def _open(file: File, period_days: int) -> list[xr.Dataset]:
+def _open(file: File, period_days: int, is_forecast: bool) -> list[xr.Dataset]:
     try:
         with warnings.catch_warnings():
             # They are about providers' metadata, which the user cannot mend.
             warnings.simplefilter("ignore")
             if file.kind == "geotiff":
                 return geotiffs.open_geotiff(file, period_days)
+            if file.kind == "grib":
+                return _open_grib(file, is_forecast)
             return _OPENERS[file.kind](file)
     except InputError:
         raise
@@ -95,12 +110,14 @@ def _open(file: File, period_days: int) -> list[xr.Dataset]:
         raise damaged(file.label, getattr(error, "strerror", None) or error) from error
 
 
-def open_containers(files: Sequence[File]) -> Iterator[tuple[File, xr.Dataset]]:
+def open_containers(
+    files: Sequence[File], *, is_forecast: bool = False
+) -> Iterator[tuple[File, xr.Dataset]]:
     """Each file's datasets: one, or one for each group or kind of GRIB message."""
     period_days = geotiffs.period_days([file for file in files if file.kind == "geotiff"])
     for file in files:
         try:
-            datasets = _open(file, period_days)
+            datasets = _open(file, period_days, is_forecast)
         except geotiffs.UndatedError:
             if not file.optional or len(files) == 1 or geotiffs.has_namesake(file, files):
                 raise

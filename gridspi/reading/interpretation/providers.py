@@ -32,7 +32,7 @@ class Provider:
 
 
 _ECMWF = r"grib_centre=ecmf|grib_to_netcdf|grib_paramid=(228|167|228251)\b|era-?5"
-_COPERNICUS = (
+COPERNICUS = (
     "Contains modified Copernicus Climate Change Service information {year}. Neither the European "
     "Commission nor ECMWF is responsible for any use that may be made of the Copernicus "
     "information or data it contains."
@@ -51,9 +51,9 @@ PROVIDERS = (
     Provider("BCSD", r"bcsd"),
     Provider("CORDEX", r"cordex", credit=_WCRP),
     Provider("CMIP", r"cmip", credit=_WCRP),
-    Provider("ERA5-Land", r"era-?5[-_ ]?land", ecmwf=True, running_totals=True, credit=_COPERNICUS),
-    Provider("ERA5-Land", _ECMWF, ecmwf=True, running_totals=True, spacing=0.1, credit=_COPERNICUS),
-    Provider("ERA5", _ECMWF, ecmwf=True, credit=_COPERNICUS),
+    Provider("ERA5-Land", r"era-?5[-_ ]?land", ecmwf=True, running_totals=True, credit=COPERNICUS),
+    Provider("ERA5-Land", _ECMWF, ecmwf=True, running_totals=True, spacing=0.1, credit=COPERNICUS),
+    Provider("ERA5", _ECMWF, ecmwf=True, credit=COPERNICUS),
     Provider("CESM", r"source=(cam|clm)|\.(cam|clm2)\.h\d", stamps_months_at_end=True),
     Provider("WRF", r"output from wrf"),
     Provider(

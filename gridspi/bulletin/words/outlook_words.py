@@ -1,0 +1,70 @@
+"""The outlook in words."""
+
+from collections.abc import Iterator
+
+from ...kernels.outlook.leads import LEVEL
+from ...maps.outlook_layers import members_note
+from ..facts.outlook import OutlookFacts
+from .phrases import Phrases
+
+# Of the ground: from so much on, a limit of the outlook is said of all of it, and in the summary.
+_NEARLY_ALL, _MOST = 0.995, 0.5
+_NAMED_TENDENCIES = ("persists", "eases", "begins")
+
+
+def last_month(words: Phrases, outlook: OutlookFacts) -> str:
+    """That of its last lead."""
+    return words.month(words.situation.positions[0] + outlook.leads)
+
+
+def _sentence(words: Phrases, outlook: OutlookFacts) -> str:
+    blanks: dict[str, object] = {
+        "month": last_month(words, outlook),
+        "place": words.language.isolated(words.short_place(0)),
+        "index": words.language.index(outlook.facts.name),
+    }
+    shares = {key: outlook.tendencies[key] for key in _NAMED_TENDENCIES}
+    if words.places.kind == "station":
+        return words.sentence("ahead_station", **blanks, chance=words.percent(outlook.chance[0]))
+    if max(shares.values()) < 1 - _NEARLY_ALL:
+        return words.sentence("ahead_none", **blanks)
+    if words.places.are_stations:
+        counts = {key: round(share * outlook.stations) for key, share in shares.items()}
+        return words.sentence("ahead_stations", **blanks, **counts, total=outlook.stations)
+    return words.sentence("ahead", **blanks, **{x: words.percent(shares[x]) for x in shares})
+
+
+def _limits(words: Phrases, outlook: OutlookFacts, least: float) -> Iterator[str]:
+    """Those that hold for more than the `least` share."""
+    shares = {"no_gain": 1 - outlook.model_adds} if outlook.has_model else {}
+    for key, share in (shares | {"climatology": outlook.only_climatology}).items():
+        if share >= _NEARLY_ALL:
+            yield words.sentence(f"{key}_everywhere")
+        elif share > least:
+            yield words.sentence(f"{key}_in_part", share=words.percent(share))
+
+
+def outlook_point(words: Phrases, position: int) -> list[str]:
+    """For the summary: one sentence, and any limit that holds for most of the ground."""
+    outlook = words.situation.outlook
+    if outlook is None or position != words.situation.positions[0]:
+        return []
+    if outlook.facts.is_doubted[position]:
+        return []
+    return [_sentence(words, outlook), *_limits(words, outlook, _MOST)]
+
+
+def outlook_points(words: Phrases, outlook: OutlookFacts) -> list[str]:
+    """For its own section."""
+    first = [_sentence(words, outlook)]
+    if words.places.kind != "station":
+        median, *_, low, high = map(words.percent, outlook.drought[:, 0])
+        level = words.percent(LEVEL)
+        first.append(words.sentence("ahead_share", median=median, low=low, high=high, level=level))
+    basis = [members_note(outlook.attributes, words.language)]
+    points = [first, [*basis, *_limits(words, outlook, 1 - _NEARLY_ALL)]]
+    if outlook.facts.is_doubted[words.situation.positions[0]]:
+        points.insert(
+            0, [words.sentence("do_not_act", index=words.language.index(outlook.facts.name))]
+        )
+    return list(map(" ".join, points))

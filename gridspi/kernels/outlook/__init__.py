@@ -1,0 +1,1 @@
+"""Outlooks: ensembles of the coming months, as an index, and their skill."""
