@@ -88,3 +88,17 @@ def write_daily_rain(path: Path, years: int, rows: int, columns: int, *, compres
         for day in range(len(time)):
             amounts = 5 * rng.standard_exponential((rows, columns), np.float32)
             pr[day] = np.maximum(amounts - 7, 0)
+
+
+def forecast_for(cube: xr.Dataset) -> xr.Dataset:
+    """A seasonal forecast of 51 members on whole degrees, with 24 years of 25 as its hindcasts."""
+    last = pd.Timestamp(cube.time.values[-1]).to_period("M")
+    starts = pd.PeriodIndex([last + 1 - 12 * years for years in (*range(32, 8, -1), 0)])
+    coords = {"number": np.arange(51), "forecast_reference_time": starts.to_timestamp()}
+    coords["forecastMonth"] = np.arange(1, 4)
+    for name in ("lat", "lon"):
+        coords[name] = np.arange(np.floor(cube[name].min()), np.ceil(cube[name].max()) + 1)
+    shape = tuple(map(len, coords.values()))
+    rates = np.random.default_rng(0).standard_gamma(4, shape, np.float32) * np.float32(5e-9)
+    rates[25:, :-1] = np.nan
+    return xr.Dataset({"tprate": (list(coords), rates, {"units": "m s-1"})}, coords)

@@ -63,8 +63,9 @@ def main() -> None:
     for comparison in COMPARISONS:
         if any(word in f"{comparison.work} {comparison.peer}".lower() for word in words):
             print(measure(comparison), flush=True)
-    if any(word in "whole run" for word in words):
-        for line in whole_run.measure():
+    is_whole = any(word in "whole run" for word in words)
+    if is_whole or "outlook" in words:
+        for line in whole_run.measure(only_outlooks=not is_whole):
             print(line, flush=True)
 
 

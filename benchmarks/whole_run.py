@@ -80,6 +80,20 @@ def _national(source: Path, work: Path) -> Iterator[str]:
             yield f"\nLargest difference in {index}: {difference(a[index].values, b[index].values)}"
 
 
+def _outlooks(source: Path, work: Path) -> Iterator[str]:
+    out, forecast = work / "other", work / "forecast.nc"
+    with xr.open_dataset(source) as cube:
+        cubes.forecast_for(cube).to_netcdf(forecast)
+    plain = ("--index", "spi,spei", "--no-maps")
+    for heading, options in (("SPI and SPEI, no maps", plain), ("The default run", ())):
+        yield from _table(
+            f"{heading}, and an outlook",
+            _run("Without one", source, out, *options),
+            _run("`--outlook 3`", source, out, *options, "--outlook", 3),
+            _run("`--forecast`", source, out, *options, "--forecast", forecast),
+        )
+
+
 def _bulletins(source: Path, work: Path, earlier: Path) -> Iterator[str]:
     """Each release's own, of the cube laid over Iran."""
     iran, pages = work / "iran.nc", work / "pages"
@@ -129,13 +143,16 @@ def _daily(work: Path) -> Iterator[str]:
         )
 
 
-def measure() -> Iterator[str]:
+def measure(*, only_outlooks: bool = False) -> Iterator[str]:
     """The lines of its tables."""
     # As pip leaves an installed package, which the peers are.
     compileall.compile_dir(_ROOT / "gridspi", quiet=1)
     with tempfile.TemporaryDirectory() as name:
         work, source = Path(name), Path(name, "in.nc")
         cubes.climate(*SHAPE).to_netcdf(source)
+        yield from _outlooks(source, work)
+        if only_outlooks:
+            return
         yield from _national(source, work)
         yield from _against_first_release(source, work)
         yield from _daily(work)

@@ -37,8 +37,8 @@ _LONG_NAMES = {
     "median": "median of the outlook",
     "lower": "lower end of the outlook's band",
     "upper": "upper end of the outlook's band",
-    "replay_skill": "CRPS skill of the replayed years, against climatology",
-    "model_skill": "CRPS skill of the model, against the replayed years",
+    "replay_skill": "replay's skill over climatology",
+    "model_skill": "model's skill over the replay",
     "basis": "what the outlook's skill comes from",
     TRACES: "the index in each member of the outlook",
 }

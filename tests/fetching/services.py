@@ -144,6 +144,8 @@ class Cds(Service):
         return self._job(int(match[1]), match[2])
 
     def _process(self, dataset, action, request):
+        if action == "constraints":
+            return Reply(body=self._seasonal_choices(request))
         cost = len(request["year"]) * len(request["month"]) * len(request["variable"])
         if action == "costing":
             return Reply(body={"id": "size", "cost": cost, "limit": self.limit})
@@ -155,11 +157,14 @@ class Cds(Service):
         months = pd.PeriodIndex(
             [f"{year}-{month}" for year in request["year"] for month in request["month"]], freq="M"
         )
-        if months.max() > self.last:
+        if months.max() > (self.last + 1 if "seasonal" in dataset else self.last):
             detail = "None of the data you have requested is available yet"
             return refusal(400, "invalid request", detail=detail)
         is_daily = "daily" in dataset
-        file = self._days(request, months) if is_daily else self._file(dataset, request, months)
+        if "seasonal" in dataset:
+            file = self._seasonal(request, months)
+        else:
+            file = self._days(request, months) if is_daily else self._file(dataset, request, months)
         self.jobs.append({"request": request, "months": months, "file": file, "polls": 0})
         link = f"{self.url}/api/retrieve/v1/jobs/{len(self.jobs) - 1}"
         return Reply(201, {"status": "accepted", "links": [{"rel": "monitor", "href": link}]})
@@ -175,6 +180,31 @@ class Cds(Service):
         status = "successful" if job["polls"] > self.polls_to_finish else status
         links = [{"rel": "self", "href": f"{self.url}/api/retrieve/v1/jobs/{number}"}]
         return Reply(body={"status": status, "links": links, "metadata": {"log": []}})
+
+    def _seasonal_choices(self, request):
+        """System 5 ended in 2022. The latest start is the month after the latest reanalysis."""
+        starts = pd.period_range("1981-01", self.last + 1, freq="M")
+        starts = starts[starts.month == int(*request["month"])]
+        years = [str(year) for year in starts.year if str(year) in request.get("year", [str(year)])]
+        systems = ["5", "51"] if years and years[0] <= "2022" else ["51"]
+        return {"system": systems if years else [], "year": years}
+
+    def _seasonal(self, request, starts):
+        """A model that is 40% too dry, and knows half of each month's anomaly."""
+        north, west, south, east = request["area"]
+        lat, lon = np.arange(north, south - 0.5, -1.0), np.arange(west, east + 0.5)
+        leads = np.array(request["leadtime_month"], int)
+        members = np.arange(51 if starts[0].year > 2016 else 25)
+
+        def rate(month, member):
+            amount = rain(month, lat, lon) + rain(month - 12 * (int(member) + 50), lat, lon)
+            return 0.3 * amount / 1000 / 86400 / month.days_in_month
+
+        rates = [[[rate(x + int(n) - 1, m) for n in leads] for x in starts] for m in members]
+        coords = {"number": members, "forecast_reference_time": starts.to_timestamp()}
+        coords |= {"forecastMonth": leads, "latitude": lat, "longitude": lon}
+        values = (list(coords), np.array(rates, "f4"), {"units": "m s**-1"})
+        return _netcdf(xr.Dataset({"tprate": values}, coords))
 
     def _days(self, request, months):
         """A statistic of one variable in one year, which does not say which statistic it is."""

@@ -9,12 +9,21 @@ from .phrases import Phrases
 
 # Of the ground: from so much on, a limit of the outlook is said of all of it, and in the summary.
 _NEARLY_ALL, _MOST = 0.995, 0.5
+_LEAST_CHANCE = 0.05
 _NAMED_TENDENCIES = ("persists", "eases", "begins")
 
 
 def last_month(words: Phrases, outlook: OutlookFacts) -> str:
     """That of its last lead."""
     return words.month(words.situation.positions[0] + outlook.leads)
+
+
+def _chance(words: Phrases, chance: float) -> str:
+    """A few dozen members can't show that anything is certain."""
+    if _LEAST_CHANCE <= chance <= 1 - _LEAST_CHANCE:
+        return words.percent(chance)
+    key, bound = ("under", _LEAST_CHANCE) if chance < 0.5 else ("over", 1 - _LEAST_CHANCE)
+    return words.say(key, value=words.percent(bound))
 
 
 def _sentence(words: Phrases, outlook: OutlookFacts) -> str:
@@ -25,7 +34,7 @@ def _sentence(words: Phrases, outlook: OutlookFacts) -> str:
     }
     shares = {key: outlook.tendencies[key] for key in _NAMED_TENDENCIES}
     if words.places.kind == "station":
-        return words.sentence("ahead_station", **blanks, chance=words.percent(outlook.chance[0]))
+        return words.sentence("ahead_station", **blanks, chance=_chance(words, outlook.chance[0]))
     if max(shares.values()) < 1 - _NEARLY_ALL:
         return words.sentence("ahead_none", **blanks)
     if words.places.are_stations:
@@ -36,8 +45,10 @@ def _sentence(words: Phrases, outlook: OutlookFacts) -> str:
 
 def _limits(words: Phrases, outlook: OutlookFacts, least: float) -> Iterator[str]:
     """Those that hold for more than the `least` share."""
-    shares = {"no_gain": 1 - outlook.model_adds} if outlook.has_model else {}
-    for key, share in (shares | {"climatology": outlook.only_climatology}).items():
+    shares = {"climatology": outlook.only_climatology}
+    if outlook.has_model:
+        shares = {"no_gain": 1 - outlook.model_adds, "no_skill": outlook.only_climatology}
+    for key, share in shares.items():
         if share >= _NEARLY_ALL:
             yield words.sentence(f"{key}_everywhere")
         elif share > least:

@@ -244,9 +244,9 @@ class Summary:
         else:
             groups = [
                 [self._now(), *self._change()],
-                outlook_point(words, position),
                 [*self._rank()],
                 [*self._worst()],
+                outlook_point(words, position),
                 [*self._disagreement()],
                 [
                     *rain_sentence(words, position, window),

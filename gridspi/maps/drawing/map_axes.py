@@ -25,6 +25,7 @@ from ..style import lettering
 # More cells than this along a side cannot be told apart in print.
 _MOST_CELLS, _MOST_HATCHED_CELLS = 1500, 300
 _HATCH, _DOTS = "////", "..."
+_LEGEND_LETTERS = 36
 INSET_INCHES = 1.15
 
 
@@ -190,8 +191,9 @@ def draw_legend(ax: Axes, layer: Layer, language: Language, title: str = "") -> 
             (patch, language.say("often_dry") if pattern == _DOTS else layer.hatch_label)
         )
     legend = ax.legend(
-        *zip(*entries, strict=True),
-        title=textwrap.fill(title, 36) or None,
+        [patch for patch, _ in entries],
+        [textwrap.fill(text, _LEGEND_LETTERS) for _, text in entries],
+        title=textwrap.fill(title, _LEGEND_LETTERS) or None,
         title_fontsize=8.5,
         alignment="right" if language.is_right_to_left else "left",
         loc="upper left",

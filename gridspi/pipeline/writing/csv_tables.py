@@ -8,6 +8,7 @@ import xarray as xr
 
 from ...analysis.areas import area_table
 from ...analysis.event_blocks import checked_rule
+from ...analysis.outlook import LEAD, TRACE
 from ...analysis.return_periods import period_columns
 from ...file_names import AREAS_NAME, CLIMATE, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
 from ...indices.catalogue import index_named
@@ -21,13 +22,13 @@ from ..computing.tile_analyses import classes_in_run, event_options, event_sourc
 from ..planning.plan import Plan
 from .flood_scores import flood_scores
 
-_LEADING = ("station", "name", "lat", "lon", "time", "solar_hijri", "pr", "filled")
+_LEADING = ("station", "name", "lat", "lon", LEAD, "time", "solar_hijri", "pr", "filled")
 
 
 def _station_table(variables: dict[str, xr.DataArray], plan: Plan) -> pd.DataFrame:
     first = next(iter(variables.values()))
     frame = xr.Dataset({name: x.variable for name, x in variables.items()}, first.coords)
-    dims = [dim for dim in (*plan.cell_sizes, "time") if dim in frame.dims]
+    dims = [dim for dim in (*plan.cell_sizes, LEAD, "time") if dim in frame.dims]
     table = (frame if dims else frame.expand_dims("row")).to_dataframe(dims or None).reset_index()
     return table[list(dict.fromkeys([*(name for name in _LEADING if name in table), *variables]))]
 
@@ -79,7 +80,7 @@ def area_tables(plan: Plan, run: StoredRun) -> dict[str, pd.DataFrame]:
 def _write_station_tables(plan: Plan, run: StoredRun, folder: Folder) -> None:
     """The indices and findings as tables too. That of the indices starts with the input."""
     for key, file in run.files.items():
-        variables = {str(name): array for name, array in file.items()}
+        variables = {str(name): x for name, x in file.items() if TRACE not in x.dims}
         if key == INDICES:
             is_alike = plan.cube.sizes["time"] == file.sizes["time"]
             inputs = {str(name): array for name, array in plan.cube.items() if is_alike}
