@@ -23,9 +23,11 @@ def window(series, scale, end):
 class Reference:
     """One series at one lead, by loops. Rows count from January 1981."""
 
-    def __init__(self, series, scale, lead, **options):
+    def __init__(self, series, scale, lead, last_row=372, **options):
         self.series, self.scale, self.lead, self.options = series, scale, lead, options
-        self.ends = [row for row in range(12, 372) if row % 12 == (len(series) - 1 + lead) % 12]
+        self.ends = [
+            row for row in range(12, last_row) if row % 12 == (len(series) - 1 + lead) % 12
+        ]
         self.sample = np.array([window(series, scale, end) for end in self.ends])
 
     def index(self, totals):
@@ -44,6 +46,11 @@ class Reference:
         outcomes = self.index([window(self.series, self.scale, end) for end in ends])
         outcomes = xr.DataArray(outcomes, dims="year")
         return crps_for_ensemble(members, outcomes, "member", method="fair").item()
+
+    def replay_skill(self):
+        ends = np.array(self.ends)
+        usual = self.crps(ends, lambda end: self.index(self.sample[ends != end]))
+        return 1 - self.crps(ends, self.replayed) / usual
 
 
 def check_summary(ahead, members):
@@ -67,11 +74,17 @@ def test_replayed_years_across_new_year_and_their_skill_are_scipys(scale, kind):
         reference = Reference(series, scale, lead, distribution=distribution, zeros=zeros)
         own = ahead.sel(lead=lead)
         check_summary(own, reference.replayed(len(series) - 1 + lead))
-        ends = np.array(reference.ends)
-        usual = reference.crps(ends, lambda end: reference.index(reference.sample[ends != end]))  # noqa: B023
-        skill = 1 - reference.crps(ends, reference.replayed) / usual
+        skill = reference.replay_skill()
         assert_allclose(own.replay_skill, skill, atol=1e-4)
         assert own.basis == (lead < scale and skill > 0)
+
+
+def test_a_long_baselines_skill_from_30_members_is_near_that_from_all():
+    pr = weather.rain(70, (8,), seed=9)
+    skills = [Reference(x, 6, 2, last_row=len(x)).replay_skill() for x in pr.values.T]
+    ahead = gridspi.outlook(pr, 6, leads=2, baseline=(1982, 2050)).sel(lead=2)
+    assert_allclose(ahead.replay_skill, skills, atol=0.06)
+    assert_allclose(ahead.replay_skill.mean(), np.mean(skills), atol=0.01)
 
 
 def test_a_model_is_scaled_for_each_lead_and_scored_against_the_replay():

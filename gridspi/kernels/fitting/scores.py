@@ -92,15 +92,25 @@ def _zero_score(share: Lanes, count: Lanes, zero_rule: int) -> Lanes:
 
 @kernel
 def add_zero_mass(
-    totals: np.ndarray, first_period: int, zero_rule: int, table: np.ndarray, scores: np.ndarray
+    totals: np.ndarray,
+    first_period: int,
+    zero_rule: int,
+    only_mixed: bool,
+    table: np.ndarray,
+    scores: np.ndarray,
 ) -> None:
-    """Turn scores under G into scores under q + (1-q)·G, and score the zero totals."""
+    """Turn scores under G into scores under q + (1-q)·G, and score the zero totals.
+
+    With `only_mixed`, a slot whose q is 0 in every lane is left as it is.
+    """
     periods, slots = totals.shape[1], table.shape[1]
     for group in range(len(table)):
         for slot in range(slots):
             share = load(table, (group, slot, ZERO_SHARE))
-            at_zero = _zero_score(share, load(table, (group, slot, COUNT)), zero_rule)
             mixed = any_lane(share > 0.0)
+            if only_mixed and not mixed:
+                continue
+            at_zero = _zero_score(share, load(table, (group, slot, COUNT)), zero_rule)
             for row in range(first_row(first_period, 0, slot, slots), periods, slots):
                 z = load(scores, (group, row))
                 known = z == z

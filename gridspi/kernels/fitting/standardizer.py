@@ -88,9 +88,10 @@ class Workspace:
         if rank_unfitted:
             scores.score_unfitted_by_rank(self.totals, *self.span, self.table, self.scores)
         if self.model.zero_rule != SIGNED:
-            scores.add_zero_mass(
-                self.totals, self.span.first_period, self.model.zero_rule, self.table, self.scores
-            )
+            # Gamma has already given a zero total the lowest score.
+            is_done = self.model.distribution == "gamma" and not rank_unfitted
+            first, rule = self.span.first_period, self.model.zero_rule
+            scores.add_zero_mass(self.totals, first, rule, is_done, self.table, self.scores)
 
     def score_leap_days(self, *, with_totals: bool = False) -> None:
         """After `score`, put any in their places among the scores, and perhaps the totals."""

@@ -12,7 +12,10 @@ from ..fitting.standardizer import Model, Workspace
 from ..jit import kernel
 from ..vectors.lanes import WIDTH, at_least, at_most, load, splat, store, where
 from ..vectors.sorting import sort_rows, sorting_network
-from ..vectors.tiles import aligned_empty, empty_tile
+from ..vectors.tiles import FILL_VALUE, ROUNDING, aligned_empty, empty_tile
+
+# Every case's members of so many groups stay in cache, and threads seldom wait for Python.
+_GROUPS_AT_ONCE = 4
 
 
 def as_tile(block: np.ndarray) -> np.ndarray:
@@ -29,6 +32,38 @@ def as_tile(block: np.ndarray) -> np.ndarray:
 def as_block(tile: np.ndarray, cells: int) -> np.ndarray:
     """The inverse of `as_tile`, as (rows, cells)."""
     return tile.swapaxes(0, 1).reshape(tile.shape[1], -1)[:, :cells]
+
+
+@kernel
+def _add_months(
+    block: np.ndarray, less: np.ndarray, first_cell: int, rows: np.ndarray, sums: np.ndarray
+) -> None:
+    for case in range(len(rows)):
+        total = sums[case]
+        for row in rows[case]:
+            amounts = block[max(row, 0), first_cell:]
+            gain = 1.0 if row >= 0 else np.nan
+            for cell in range(len(total)):
+                x = gain * amounts[cell]
+                is_possible = (x >= -ROUNDING) & (x < FILL_VALUE)
+                total[cell] += max(x, 0.0) if is_possible else np.nan
+            if len(less):
+                demands = less[max(row, 0), first_cell:]
+                for cell in range(len(total)):
+                    total[cell] -= demands[cell]
+
+
+def month_sums(
+    block: np.ndarray, demand: np.ndarray | None, cells: slice, rows: np.ndarray
+) -> np.ndarray:
+    """Some cells' amounts less any demand, summed over (cases, months) `rows`, as (cases, cells).
+
+    A row before the block's first, or an impossible amount, makes its sum missing.
+    """
+    sums = np.zeros((len(rows), block[:, cells].shape[1]))
+    less = block[:0] if demand is None else demand
+    _add_months(block, less, cells.start, rows, sums)
+    return sums
 
 
 @kernel
@@ -59,11 +94,12 @@ def _add_pasts(pasts: np.ndarray, futures: np.ndarray, totals: np.ndarray) -> No
     cases = pasts.shape[1]
     members = totals.shape[1] // cases
     stride = 0 if futures.shape[1] == members else members
-    for case in range(cases):
-        past = load(pasts, (0, case))
-        for member in range(members):
-            future = load(futures, (0, case * stride + member))
-            store(totals, (0, case * members + member), past + future)
+    for group in range(len(pasts)):
+        for case in range(cases):
+            past = load(pasts, (group, case))
+            for member in range(members):
+                future = load(futures, (group, case * stride + member))
+                store(totals, (group, case * members + member), past + future)
 
 
 @kernel
@@ -108,36 +144,53 @@ def shared_crps(
     return crps
 
 
-def member_counts(scores: np.ndarray) -> np.ndarray:
-    """How many members have a score, as one row; NaN where they are too few for a chance."""
-    counts = (~np.isnan(scores)).sum(axis=1, keepdims=True)
-    return np.where(counts >= FEWEST_TOTALS, counts, np.nan)
+@kernel
+def _summarise(ordered: np.ndarray, threshold: float, shares: np.ndarray, rows: np.ndarray) -> None:
+    for group in range(len(ordered)):
+        count, droughts = splat(0.0), splat(0.0)
+        for rank in range(ordered.shape[1]):
+            x = load(ordered, (group, rank))
+            count += where(x == x, 1.0, 0.0)
+            droughts += where(x <= threshold, 1.0, 0.0)
+        count = where(count >= FEWEST_TOTALS, count, np.nan)
+        store(rows, (group, 0), droughts / count)
+        for number, share in enumerate(shares):
+            place = at_least(at_most(share * (count + 1.0) - 1.0, count - 1.0), 0.0)
+            quantile = 0.0 * count
+            for rank in range(ordered.shape[1]):
+                weight = 1.0 - abs(place - rank)
+                quantile += where(weight > 0.0, weight * load(ordered, (group, rank)), 0.0)
+            store(rows, (group, 1 + number), quantile)
 
 
-def quantiles(scores: np.ndarray, shares: tuple[float, ...]) -> np.ndarray:
-    """A row for each share. Rank i of n stands at i/(n + 1), so a band holds what it claims."""
-    ordered, counts = in_order(scores, scores.shape[1]), member_counts(scores)
-    places = np.clip(np.array(shares)[:, None] * (counts + 1) - 1, 0, counts - 1)
-    below, above = (
-        np.take_along_axis(ordered, np.nan_to_num(end(places)).astype(int), axis=1)
-        for end in (np.floor, np.ceil)
-    )
-    return np.asarray(below + (places % 1) * (above - below))
+def summary_of(scores: np.ndarray, threshold: float, shares: tuple[float, ...]) -> np.ndarray:
+    """A row for the share of members at or below a threshold, and one for each quantile.
+
+    Rank i of n stands at i/(n + 1), so that a band holds what it claims. Too few members give NaN.
+    """
+    rows = empty_tile(1 + len(shares), len(scores))
+    _summarise(in_order(scores, scores.shape[1]), threshold, np.array(shares), rows)
+    return rows
 
 
 class MonthFit:
     """One calendar month's fit, (FIELDS, cells), of a block's cells."""
 
     def __init__(self, model: Model, fit: np.ndarray, clip: float) -> None:
-        self.model, self.clip = model._replace(slots=1), clip
-        self._table = as_tile(fit)[:, None]
+        self.clip, self._table = clip, as_tile(fit)[:, None]
+        # Only its stages are used, on other buffers than its own.
+        self._work = Workspace(0, Span(0, 0, 0), model._replace(slots=1), 0)
 
     def scores(self, totals: np.ndarray) -> np.ndarray:
         """The index of each total."""
-        work = Workspace(totals.shape[1], Span(0, 0, 0), self.model, len(totals))
-        work.totals[:], work.table[:] = totals, self._table
+        scores = self._scored(totals, self._table, aligned_empty(*totals.shape))
+        return np.clip(scores, -self.clip, self.clip, out=scores)
+
+    def _scored(self, totals: np.ndarray, table: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        work = self._work
+        work.totals, work.table, work.scores = np.ascontiguousarray(totals), table, scores
         work.score()
-        return np.clip(work.scores, -self.clip, self.clip, out=work.scores)
+        return scores
 
     def crps(
         self,
@@ -151,12 +204,11 @@ class MonthFit:
         cases, crps = pasts.shape[1], aligned_empty(*pasts.shape)
         # The index rises with the total, so futures in order give scores in order.
         futures = in_order(futures, members)
-        # A group at a time, so that every case's members stay in cache.
-        work = Workspace(cases * members, Span(0, 0, 0), self.model, 1)
-        for group in range(len(pasts)):
-            own = slice(group, group + 1)
-            _add_pasts(pasts[own], futures[own], work.totals)
-            work.table[:] = self._table[own]
-            work.score()
-            _fair_crps(work.scores, members, outcomes[own], is_member, self.clip, crps[own])
+        totals, scores = (empty_tile(cases * members, _GROUPS_AT_ONCE) for _ in range(2))
+        for first in range(0, len(pasts), _GROUPS_AT_ONCE):
+            own = slice(first, first + _GROUPS_AT_ONCE)
+            used = slice(len(pasts[own]))
+            _add_pasts(pasts[own], futures[own], totals[used])
+            self._scored(totals[used], self._table[own], scores[used])
+            _fair_crps(scores[used], members, outcomes[own], is_member, self.clip, crps[own])
         return crps

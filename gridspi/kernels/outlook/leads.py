@@ -7,9 +7,15 @@ import numpy as np
 from ..fitting.sample import FEWEST_TOTALS, Span
 from ..fitting.standardizer import Model
 from ..replay import YEAR, replayed_rows
-from ..vectors.tiles import FILL_VALUE, ROUNDING
 from .correction import Ensembles, corrected
-from .ensembles import MonthFit, as_block, as_tile, member_counts, quantiles, shared_crps
+from .ensembles import (
+    MonthFit,
+    as_block,
+    as_tile,
+    month_sums,
+    shared_crps,
+    summary_of,
+)
 
 LEVEL = 0.8
 _SHARES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
@@ -18,9 +24,13 @@ BASIS_NAMES = ("climatology", "observed_months", "model")
 CLIMATOLOGY, OBSERVED_MONTHS, MODEL = range(3)
 # A lead's rows. Its members follow them.
 SUMMARY = ("probability", "median", "lower", "upper", "replay_skill", "model_skill", "basis")
+# The fair CRPS is unbiased for any number of members. So a long baseline's years are each tested
+# with this many, evenly spread, and the work does not grow with the square of its length.
+_MOST_TESTED_MEMBERS = 30
 # Student's t for a one-sided 10%, with about 25 years.
 _LEAST_T = 1.32
-BATCH_CELLS = 512
+# A model's batch holds every member of every hindcast.
+_BATCH_CELLS, _MODEL_BATCH_CELLS = 2048, 512
 
 
 class Question(NamedTuple):
@@ -65,44 +75,53 @@ def _skill(crps: np.ndarray, reference: np.ndarray) -> tuple[np.ndarray, np.ndar
         return skill, (skill > 1e-9) & (gain**2 > _LEAST_T**2 * years * variance)
 
 
+class _Record(NamedTuple):
+    """A block, and the batch of its cells that is in hand."""
+
+    rain: np.ndarray
+    demand: np.ndarray | None
+    cells: slice
+
+
 class _Lead:
     """One lead of some cells. A case is known by its start: the row of its first unseen month."""
 
     def __init__(
-        self, values: np.ndarray, lead: int, scale: int, starts: np.ndarray, fit: MonthFit
+        self, record: _Record, lead: int, scale: int, starts: np.ndarray, fit: MonthFit
     ) -> None:
-        self._values, self._starts, self.fit = values, starts, fit
+        self._record, self._starts, self.fit = record, starts, fit
         self._seen = range(min(lead - scale, 0), 0)
         self.unseen = range(max(lead - scale, 0), lead)
+        tested = min(len(starts), _MOST_TESTED_MEMBERS)
+        self._tested = np.arange(tested) * len(starts) // tested
         self.futures = self._sums(starts, self.unseen)
-        self.now = self._sums(np.array([len(values)]), self._seen)
+        self.now = self._sums(np.array([len(record.rain)]), self._seen)
 
     def _sums(self, starts: np.ndarray, months: range) -> np.ndarray:
-        sums = np.zeros((len(starts), self._values.shape[1]))
-        for month in months:
-            sums += self._values[np.maximum(starts + month, 0)]
-        sums[starts + months.start < 0] = np.nan
-        return as_tile(sums)
+        return as_tile(month_sums(*self._record, starts[:, None] + np.array(months, int)))
 
     def _cases(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What each had seen, and the index that came about."""
         pasts = self._sums(starts, self._seen)
-        return pasts, self.fit.scores(pasts + self._sums(starts, self.unseen))
+        futures = self.futures if starts is self._starts else self._sums(starts, self.unseen)
+        return pasts, self.fit.scores(pasts + futures)
 
     def _replay_crps(
         self, starts: np.ndarray, pasts: np.ndarray, outcomes: np.ndarray
     ) -> np.ndarray:
-        is_member = np.isin(starts, self._starts)
+        futures = self.futures[:, self._tested]
+        is_member = np.isin(starts, self._starts[self._tested])
         if not self._seen:
-            return shared_crps(self.fit.scores(self.futures), outcomes, is_member, self.fit.clip)
-        return self.fit.crps(pasts, self.futures, len(self._starts), outcomes, is_member)
+            return shared_crps(self.fit.scores(futures), outcomes, is_member, self.fit.clip)
+        return self.fit.crps(pasts, futures, len(self._tested), outcomes, is_member)
 
     def replay_skill(self) -> np.ndarray:
         """Against the other years' index in that month, which is all that it is with none seen."""
         if not self._seen:
             return np.zeros_like(self.now)
         pasts, outcomes = self._cases(self._starts)
-        climatology = shared_crps(outcomes, outcomes, np.ones(len(self._starts), bool), np.inf)
+        is_member = np.isin(self._starts, self._starts[self._tested])
+        climatology = shared_crps(outcomes[:, self._tested], outcomes, is_member, np.inf)
         return _skill(self._replay_crps(self._starts, pasts, outcomes), climatology)[0]
 
     def model_skill(self, futures: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -127,21 +146,23 @@ def _summary(
         basis = np.where(is_better, MODEL, basis)
     # As they are stored, so that a chance worked out from the members is this one.
     scores = lead.fit.scores(lead.now + futures).astype(np.float32)
-    counts = member_counts(scores)
-    probability = (scores <= np.float32(threshold)).sum(axis=1, keepdims=True) / counts
-    rows = [probability, quantiles(scores, _SHARES), replay_skill, model_skill, basis, scores]
-    return np.where(np.isnan(counts), np.nan, np.concatenate(rows, axis=1))
+    chances = summary_of(scores, float(np.float32(threshold)), _SHARES)
+    verdicts = np.concatenate([replay_skill, model_skill, basis], axis=1)
+    verdicts, scores = (np.where(np.isnan(chances[:, :1]), np.nan, x) for x in (verdicts, scores))
+    return np.concatenate([chances, verdicts, scores], axis=1, dtype=np.float32)
 
 
 def _corrected_months(
-    rain: ModelRain, boxes: np.ndarray, starts: np.ndarray, pr: np.ndarray, pet: np.ndarray | None
+    rain: ModelRain, boxes: np.ndarray, starts: np.ndarray, record: _Record
 ) -> list[Ensembles]:
     places, months = np.nan_to_num(boxes).astype(int), []
     for month, (hindcasts, forecast) in enumerate(zip(rain.hindcasts, rain.forecast, strict=True)):
         covered = np.where(np.isnan(boxes), np.nan, forecast[:, places])
         raw = Ensembles(hindcasts[..., places], covered)
-        demand = None if pet is None else pet[starts + month].astype(float)
-        months.append(corrected(raw, pr[starts + month], demand))
+        rows = starts + month
+        observed = month_sums(record.rain, None, record.cells, rows[:, None])
+        demand = None if record.demand is None else record.demand[rows, record.cells].astype(float)
+        months.append(corrected(raw, observed, demand))
     return months
 
 
@@ -164,22 +185,19 @@ def outlook_block(
     members = len(every_start) if model_rain is None else model_rain.forecast.shape[1]
     result = np.full((question.leads, len(SUMMARY) + members, cells), np.nan, np.float32)
     model_starts = every_start[:0] if model_rain is None else model_rain.starts - first_period
-    for first in range(0, cells, BATCH_CELLS):
-        batch = slice(first, first + BATCH_CELLS)
-        amounts = block[:, batch]
-        is_possible = (amounts >= -ROUNDING) & (amounts < FILL_VALUE)
-        rain = np.where(is_possible, np.maximum(amounts, 0, dtype=float), np.nan)
-        pet = None if demand is None else demand[:, batch]
-        values, months = rain if pet is None else rain - pet, []
+    batch_cells = _BATCH_CELLS if model_rain is None else _MODEL_BATCH_CELLS
+    for first in range(0, cells, batch_cells):
+        batch = slice(first, first + batch_cells)
+        record, months = _Record(block, demand, batch), []
         if model_rain is not None and boxes is not None:
-            months = _corrected_months(model_rain, boxes[batch], model_starts, rain, pet)
+            months = _corrected_months(model_rain, boxes[batch], model_starts, record)
         for number, starts in enumerate(replayed):
             slot = (first_period + rows + number) % YEAR % model.slots
             month_fit = MonthFit(model, fit[slot, :, batch], question.clip)
-            lead = _Lead(values, number + 1, question.scale, starts, month_fit)
+            lead = _Lead(record, number + 1, question.scale, starts, month_fit)
             tile = _summary(lead, question.threshold, months, model_starts)
             # Across New Year, the leads' years start in different ones.
             places = np.arange(members) if months else np.searchsorted(every_start, starts)
             own_rows = np.concatenate([np.arange(len(SUMMARY)), len(SUMMARY) + places])
-            result[number, own_rows, batch] = as_block(tile, rain.shape[1])
+            result[number, own_rows, batch] = as_block(tile, min(batch_cells, cells - first))
     return result
