@@ -95,8 +95,10 @@ class IndexRecord:
     dry_sign: int = -1
     # Whether a run computes it unasked, where the input allows.
     is_default: bool = False
-    # Whether it is made by `Computed.standardize`, so that it can have bands and outlooks.
+    # Whether it is made by `Computed.standardize`, so that it can have bands.
     has_bands: bool = False
+    # Whether it standardises a plain sum of months, to which coming ones can be added.
+    has_outlook: bool = False
     # The bulletin's sentence on it. Its blanks are attributes of the variable, or config keys.
     method: str = ""
     # What it is in plain words, where {span} is its window. Without this, its title stands.

@@ -43,6 +43,7 @@ SPEI = IndexRecord(
     compute=_compute,
     is_default=True,
     has_bands=True,
+    has_outlook=True,
     measures="rain less evaporation over {span}",
     method="SPEI: a {distribution} distribution of precipitation less {pet}.",
 )

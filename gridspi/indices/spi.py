@@ -51,6 +51,7 @@ SPI = IndexRecord(
     compute=_compute,
     is_default=True,
     has_bands=True,
+    has_outlook=True,
     measures="rain over {span}",
     method="SPI: a {distribution} distribution, fitted by {method} to {sample}.",
 )

@@ -96,4 +96,5 @@ def prepare_demo(out: Path) -> dict[str, Any]:
         "baseline": (1991, 2020),
         "uncertainty": True,
         "recovery": [3],
+        "outlook": 3,
     }

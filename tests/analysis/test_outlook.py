@@ -114,19 +114,6 @@ def test_a_model_is_scaled_for_each_lead_and_scored_against_the_replay():
         assert_allclose(ahead.model_skill.sel(lead=lead), 1 - model / replay, atol=1e-4)
 
 
-@pytest.mark.parametrize(("scale", "lead"), [(3, 1), (6, 3), (12, 6), (3, 3)])
-def test_on_a_stationary_climate_what_is_given_20_percent_happens_about_as_often(scale, lead):
-    pr = weather.rain(33, (200, 300), seed=scale + lead)
-    ahead = gridspi.outlook(pr, scale, leads=lead, at="2013-03", baseline=BASELINE).sel(lead=lead)
-    outcome = gridspi.spi(pr, scale, baseline=BASELINE).sel(time=ahead.time.values).values
-    chance = ahead.probability.values
-    for given in (0.2, 0.5, 0.8) if lead < scale else (0.2,):
-        near = abs(chance - given) < 0.05
-        assert near.sum() > 1500
-        assert_allclose(np.mean(outcome[near] <= -1), chance[near].mean(), atol=0.04)
-    assert_allclose(np.mean((ahead.lower <= outcome) & (outcome <= ahead.upper)), 0.8, atol=0.015)
-
-
 @pytest.mark.parametrize("later", [np.nan, -9999.0, 1e6])
 def test_no_month_after_at_is_read(climate, later):
     pet, at = gridspi.thornthwaite(climate.tas), "2012-05"

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import gridspi
 
 FIRST_CALL = """
@@ -21,14 +23,22 @@ def start(folder, **environment):
     return subprocess.Popen(command, cwd=folder, env=variables, stdout=subprocess.PIPE, text=True)
 
 
-def test_several_processes_compile_at_once_and_a_later_one_reads_their_cache(tmp_path):
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    processes = [start(tmp_path, **cache) for _ in range(3)]
-    said = {process.communicate()[0] for process in processes}
-    assert list((tmp_path / "cache").rglob("*.nbc"))
-    processes.append(start(tmp_path, **cache))
-    assert said == {processes[-1].communicate()[0]}
-    assert [process.returncode for process in processes] == [0] * 4
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    """The cache that several processes have compiled into at once, and what they said."""
+    folder = tmp_path_factory.mktemp("compiled")
+    processes = [start(folder, NUMBA_CACHE_DIR=str(folder / "cache")) for _ in range(2)]
+    (said,) = {process.communicate()[0] for process in processes}
+    assert [process.returncode for process in processes] == [0, 0]
+    return folder / "cache", said
+
+
+def test_a_later_process_reads_the_cache_of_several(compiled, tmp_path):
+    cache, said = compiled
+    files = {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
+    assert files
+    assert start(tmp_path, NUMBA_CACHE_DIR=str(cache)).communicate()[0] == said
+    assert files == {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
 
 
 def test_an_install_and_a_home_that_cannot_be_written(tmp_path):
@@ -45,16 +55,15 @@ def test_an_install_and_a_home_that_cannot_be_written(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
-def test_a_cache_that_is_damaged_or_full_costs_only_time(tmp_path):
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    expected = start(tmp_path, **cache).communicate()[0]
+def test_a_cache_that_is_damaged_or_full_costs_only_time(compiled, tmp_path):
+    cache = {"NUMBA_CACHE_DIR": str(shutil.copytree(compiled[0], tmp_path / "cache"))}
     first, second, third, *_ = sorted((tmp_path / "cache").rglob("*.nbc"))
     first.write_bytes(b"")
     second.write_bytes(second.read_bytes()[:-900] + bytes(900))
     # Nothing can be read from this one, or written in its place.
     third.unlink()
     third.mkdir()
-    assert start(tmp_path, **cache).communicate()[0] == expected
+    assert start(tmp_path, **cache).communicate()[0] == compiled[1]
     assert first.stat().st_size
 
 

@@ -61,7 +61,8 @@ def test_a_national_run_and_its_monthly_update(job):
 
 
 def test_a_country_set_up_from_its_source(job, cds, boundaries):
-    job("national-from-source.sh", "--scales", "12", "--no-maps")
+    years = ("--years", "2013-", "--baseline", "2014-2024")
+    job("national-from-source.sh", "--scales", "12", "--no-maps", *years)
     assert "August 2025" in Path("out/national/bulletin.html").read_text()
 
 

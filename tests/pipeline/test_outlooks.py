@@ -139,7 +139,7 @@ def test_an_update_moves_the_outlook_on_and_takes_a_forecast_that_comes_late(dry
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"index": "jdi"}, "that of SPI or SPEI"), ({"outlook": 7}, "less than or equal to 6")],
+    [({"index": "jdi,rdi"}, "that of SPI or SPEI"), ({"outlook": 7}, "less than or equal to 6")],
 )
 def test_a_run_that_can_have_no_outlook_is_refused(source, tmp_path, options, message):
     with pytest.raises(InputError, match=message):

@@ -64,6 +64,7 @@ def test_one_more_day(cli):
 @pytest.mark.parametrize("step", ["dekad", "week"])
 def test_monthly_scales_beside_a_shorter_step(cli, daily, step):
     options = (*settings(step), "--monthly-scales", "3", "--index", "spi,jdi")
+    options += ("--recovery", 1, "--outlook", 2)
     DAYS.sel(time=slice("2020-12-10")).to_netcdf("old.nc")
     cli("run", "old.nc", "--out", "out", *options)
     cli("update", "out", daily)
@@ -71,9 +72,12 @@ def test_monthly_scales_beside_a_shorter_step(cli, daily, step):
         expected = gridspi.spi(DAYS.pr, 3, baseline=(1990, 2019))
         assert_allclose(result.indices.spi_3, expected, atol=1e-4)
         assert "jdi" in result.indices
+        assert result["chance_1"].notnull().all()
+        ahead = gridspi.outlook(DAYS.pr, 3, leads=2, baseline=(1990, 2019))
+        assert_allclose(result["spi_3_outlook_median"], ahead["median"], atol=1e-4)
 
 
-@pytest.mark.parametrize("options", [("--index", "jdi"), ("--recovery", 3)])
+@pytest.mark.parametrize("options", [("--index", "jdi"), ("--recovery", 3), ("--outlook", 3)])
 def test_what_is_monthly_by_definition_says_so(cli, daily, options):
     said = cli("run", daily, "--out", "out", "--step", "dekad", *options, status=2).err
     assert "monthly" in said

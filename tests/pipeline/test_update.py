@@ -63,8 +63,8 @@ def out(_first_result, cli):
 def test_real_era5_land_a_month_at_a_time_with_a_revision(cli, real):
     source = real / "cubes" / "era5land_sierra_leone_1990-2025.nc"
     whole = xr.load_dataset(source)
-    findings = ("--areas", "--events", "dry", "--trends", "--recovery", 1)
-    bands = ("--uncertainty", "--resamples", 40)
+    findings = ("--areas", "--events", "dry", "--trends", "--analyse", "spei_12")
+    bands = ("--uncertainty", "--resamples", 40, "--recovery", 1, "--outlook", 2)
     options = ("--country", "Sierra Leone", "--scales", 12, "--bulletin", "en", *findings, *bands)
     cli("run", source, "--out", "full", *options)
     whole.isel(valid_time=slice(-3)).to_netcdf("old.nc")

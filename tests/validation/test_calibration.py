@@ -135,6 +135,34 @@ def recovery_row(variable, horizon, humid=None, arid=None):
     return Row(what, 0, measure, near(0, humid, arid))
 
 
+@cache
+def outlooks(climate, scale, lead):
+    """From each month of a later year: the stated chances and bands, and the index that came."""
+    pr = rain(climate, 40, 4000)
+    later, tables = gridspi.spi(pr, scale, baseline=BASELINE), []
+    for month in pd.period_range("1938-01", periods=12, freq="M"):
+        ahead = gridspi.outlook(pr, scale, leads=lead, at=month, baseline=BASELINE).sel(lead=lead)
+        tables.append(ahead.assign(came=later.sel(time=ahead.time.values)).to_dataframe())
+    return pd.concat(tables).dropna(subset=["probability", "came"])
+
+
+def outlook_row(scale, lead, given, arid=None):
+    def measure(climate):
+        table = outlooks(climate, scale, lead)
+        return 100 * (table.came[abs(100 * table.probability - given) < 5] <= -1).mean()
+
+    what = f"Droughts that an outlook gave {given} ± 5%, SPI-{scale} at lead {lead}"
+    return Row(what, given, measure, near(given, 3, arid))
+
+
+def outlook_band_row(scale, lead):
+    def measure(climate):
+        table = outlooks(climate, scale, lead)
+        return 100 * table.came.between(table.lower, table.upper).mean()
+
+    return Row(f"An outlook's band holds SPI-{scale} at lead {lead}", 80, measure, near(80, 3))
+
+
 TESTS = {
     "Mann-Kendall": lambda z: gridspi.trend(z).pvalue,
     "Spearman on annual means": lambda z: gridspi.trend(annual_values(z), method="spearman").pvalue,
@@ -256,6 +284,10 @@ ROWS = [
     Row("Wet events of SPI-1 that had no rain", 0, rainless_wet_events, ((0, 0),) * 2),
     *(recovery_row("chance", horizon, 3, 3) for horizon in (1, 12)),
     recovery_row("probability", 12),
+    outlook_row(3, 1, 20),
+    *(outlook_row(scale, 3, 20, 3) for scale in (6, 12)),
+    outlook_row(12, 3, 80),
+    outlook_band_row(12, 3),
     *(rejections_row("Mann-Kendall", scale) for scale in (1, 3, 12, 24, "JDI")),
     *(rejections_row(test, scale) for test in list(TESTS)[1:] for scale in (6, 24)),
     Row("Maps with a false trend at `fdr=0.1`", 10, false_discoveries, ((0, 20),) * 2),

@@ -110,17 +110,17 @@ class _Tile:
         plain = {"baseline": baseline, "uncertainty": False, "goodness_of_fit": False}
         tile = _Tile(climate, self.config.model_copy(update=plain), None)
         for key in self.config.index or ():
-            if RECORDS[key].has_bands:
+            if RECORDS[key].has_outlook:
                 tile.add_index(RECORDS[key])
         return tile
 
     def outlooks(self, forecast: Forecast | None) -> dict[str, xr.DataArray]:
         config = self.config
-        if not config.outlook or config.step != MONTH.name:
+        if not config.outlook:
             return {}
         tile = self._as_observed()
         arrays: dict[str, xr.DataArray] = {}
-        for task in (task for task in tile.tasks if RECORDS[task.key].has_bands):
+        for task in (task for task in tile.tasks if RECORDS[task.key].has_outlook):
             threshold = classes_in_run(task.name, config).drought_edge
             fit = tile.fits[task.name]
             outlook = outlook_of(task, fit, config.outlook, threshold, self.clip, forecast)
@@ -137,8 +137,10 @@ def compute_products(
     for key in config.index or ():
         if RECORDS[key].names(config.scales, config.step):
             tile.add_index(RECORDS[key])
-    products = {INDICES: tile.indices, UNCERTAINTY: tile.bands, RECOVERY: tile.recoveries()}
-    products[OUTLOOK] = tile.outlooks(forecast)
+    products = {INDICES: tile.indices, UNCERTAINTY: tile.bands}
+    # At a shorter step these belong to the monthly result beside it.
+    if config.step == MONTH.name:
+        products |= {RECOVERY: tile.recoveries(), OUTLOOK: tile.outlooks(forecast)}
     products |= analysed(tile.indices, config)
     if config.climate:
         products[CLIMATE] = {str(name): array for name, array in tile.climate.items()}

@@ -160,10 +160,10 @@ def _check_monthly_work(config: Config) -> None:
     asked = [x.abbreviation for x in _records(config) if x.fixed_window is not None]
     if config.monthly_scales and len(asked) < len(_records(config)):
         asked = []
-    if config.outlook and not config.monthly_scales:
-        asked.append("outlook")
+    if not config.monthly_scales:
+        asked += [key for key in ("recovery", "outlook") if getattr(config, key)]
     remedy = ", or add --monthly-scales for monthly indices beside the others" if asked else ""
-    asked += [key for key in ("recovery", "discharge") if getattr(config, key)]
+    asked += ["discharge"] if config.discharge else []
     if asked and config.step != MONTH.name:
         raise InputError(
             f"{asked[0]} is monthly by definition, and the step is the {config.step}; leave one of "
@@ -248,9 +248,9 @@ def _findings(config: Config, cube: xr.Dataset, usable: np.ndarray) -> dict[str,
         raise InputError(
             "uncertainty needs one distribution for all cells; name one in place of aic"
         )
-    if config.outlook and not any(record.has_bands for record in _records(config)):
+    if config.outlook and not any(record.has_outlook for record in _records(config)):
         raise InputError("an outlook is that of SPI or SPEI; add one of those to --index")
-    if config.recovery and JDI not in _records(config):
+    if config.recovery and not config.monthly_scales and JDI not in _records(config):
         raise InputError("recovery is that of JDI; add jdi to --index, also when making a fit")
     own = TimeAxis.of(cube)
     step = step_named(config.step, own.calendar)
