@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..geography.footprints import wrapped
 from ..maps.colours import NO_DATA
-from ..maps.layers import Layer
+from ..maps.layers.layer import Layer
 from .contents import Contents
 from .pictures.charts import HEIGHT, index_limit, stride_for
 from .pictures.maps import CHANGE, Maps

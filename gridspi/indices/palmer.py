@@ -20,7 +20,7 @@ from .arrays.labels import labelled
 from .arrays.pandas_objects import AnyValues, like_input
 from .arrays.series import Series, warn_of_impossible
 from .class_schemes import PALMER, PALMER_Z
-from .evaporation import fixed_argument
+from .evaporation.sites import fixed_argument
 from .fitting.fit_format import STATUS_FLAGS
 from .record import INDEX_KEY, Computed, IndexRecord, Request, Variant
 

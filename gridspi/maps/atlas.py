@@ -20,11 +20,11 @@ from ..periods.baseline import Baseline
 from ..periods.calendars import PERSIAN, STANDARD
 from ..results.stored_run import StoredRun
 from .canvas import Canvas
-from .finding_layers import RECOVERY_STATISTICS, finding_layer, recovery_layer
 from .language import Language, capitalised, language_named
-from .layers import Layer, index_layer
-from .outlook_layers import OutlookMonth, chance_layer, quantile_layer, tendency_layer
-from .weather_layers import WeatherVariable, weather_layer, weather_values, weather_variable
+from .layers.findings import RECOVERY_STATISTICS, finding_layer, recovery_layer
+from .layers.layer import Layer, index_layer
+from .layers.outlooks import OutlookMonth, chance_layer, quantile_layer, tendency_layer
+from .layers.weather import WeatherVariable, weather_layer, weather_values, weather_variable
 
 
 class Panel(NamedTuple):

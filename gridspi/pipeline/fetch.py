@@ -12,7 +12,7 @@ from ..errors import InputError, check_choice, warnings_at_end
 from ..fetching.orders import FIRST_YEAR, Order, box_around, revised_periods
 from ..file_names import DOWNLOADS_NAME
 from ..geography.regions import Region
-from ..indices.pet import PENMAN_MONTEITH
+from ..indices.evaporation.pet import PENMAN_MONTEITH
 from ..periods.axis import TimeAxis
 from ..periods.short_steps import step_named
 from ..periods.step import MONTH

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import gridspi
-from gridspi.analysis.annual_values import annual_values
+from gridspi.analysis.change.annual_values import annual_values
 
 from .. import weather
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 import gridspi
 from gridspi.reading.files import archives
-from gridspi.reading.tables import sheets
+from gridspi.reading.tables.opening import sheets
 
 from .. import weather
 from ..weather import saved

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import gridspi
-from gridspi.analysis.annual_values import annual_values
+from gridspi.analysis.change.annual_values import annual_values
 
 
 @pytest.mark.filterwarnings("ignore:the baseline")

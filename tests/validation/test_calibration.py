@@ -15,7 +15,7 @@ import xarray as xr
 from scipy import stats
 
 import gridspi
-from gridspi.analysis.annual_values import annual_values
+from gridspi.analysis.change.annual_values import annual_values
 
 from .. import weather
 

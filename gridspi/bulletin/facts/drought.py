@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ...analysis.areas import area_table
-from ...analysis.events import events
+from ...analysis.events.listing import events
 from ...maps.atlas import Atlas
 from .places import Places
 

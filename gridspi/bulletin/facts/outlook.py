@@ -10,7 +10,7 @@ from ...analysis.outlook import LEAD, TRACE
 from ...file_names import OUTLOOK
 from ...kernels.outlook.leads import CLIMATOLOGY, LEVEL, MODEL
 from ...maps.atlas import Atlas
-from ...maps.outlook_layers import TENDENCIES, OutlookMonth
+from ...maps.layers.outlooks import TENDENCIES, OutlookMonth
 from ...periods.step import MONTH
 from .drought import DroughtFacts
 

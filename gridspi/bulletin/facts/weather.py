@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.normals import RAIN, TEMPERATURE
 from ...maps.atlas import Atlas
-from ...maps.weather_layers import LEAST_NORMAL
+from ...maps.layers.weather import LEAST_NORMAL
 from .places import Places
 
 

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...maps.colours import INK, NEUTRAL, NO_DATA
 from ...maps.language import capitalised
-from ...maps.layers import class_names
+from ...maps.layers.layer import class_names
 from ...periods.calendars import HIJRI_YEARS_BEHIND
 from ..words.phrases import Phrases
 from .maps import Swatch

@@ -11,8 +11,8 @@ from ...analysis.normals import RAIN, TEMPERATURE
 from ...file_names import RECOVERY
 from ...maps.colours import NEUTRAL, NO_DATA
 from ...maps.language import capitalised
-from ...maps.layers import Layer, change_layer
-from ...maps.weather_layers import WeatherVariable
+from ...maps.layers.layer import Layer, change_layer
+from ...maps.layers.weather import WeatherVariable
 from ..words.phrases import Phrases
 from ..words.summary import NOTABLE, worst_places
 from .place_names import lettering_of

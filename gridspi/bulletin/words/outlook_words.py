@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...kernels.outlook.leads import LEVEL
-from ...maps.outlook_layers import members_note
+from ...maps.layers.outlooks import members_note
 from ..facts.outlook import OutlookFacts
 from .phrases import Phrases
 

@@ -19,7 +19,7 @@ from ...geography.footprints import Footprint, wrapped
 from ..canvas import Canvas, rings_of
 from ..colours import BORDER, FAINT_INK, INK, LAND, NO_DATA, SEA
 from ..language import Language
-from ..layers import Layer
+from ..layers.layer import Layer
 from ..style import lettering
 
 # More cells than this along a side cannot be told apart in print.

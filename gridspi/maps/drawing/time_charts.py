@@ -21,7 +21,7 @@ from ..atlas import cautions
 from ..captions import place_of, write_title
 from ..colours import ALERT, BORDER, FAINT_INK, INK, NO_DATA, NORMALLY_DRY
 from ..language import language_named
-from ..layers import class_names
+from ..layers.layer import class_names
 from ..style import WIDE, figure_for, lettering
 
 DRY, WET, GAP = "#c0392b", "#2166ac", "#e4e4e4"

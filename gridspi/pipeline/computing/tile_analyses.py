@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...analysis.annual_values import annual_values
-from ...analysis.event_blocks import EventSource
-from ...analysis.events import event_maps
-from ...analysis.period_comparison import compare_periods
-from ...analysis.trends import significance_attributes, trend
+from ...analysis.change.annual_values import annual_values
+from ...analysis.change.period_comparison import compare_periods
+from ...analysis.change.trends import significance_attributes, trend
+from ...analysis.events.blocks import EventSource
+from ...analysis.events.listing import event_maps
 from ...file_names import CHANGE, EVENT_STATISTICS, TRENDS
 from ...indices.arrays.labels import about_index
 from ...indices.catalogue import classes_of, index_named

@@ -7,13 +7,13 @@ from ...file_names import CLIMATE, FIT, INDICES, OUTLOOK, RECOVERY, UNCERTAINTY
 from ...indices.arrays.labels import about_index
 from ...indices.arrays.series import Series
 from ...indices.catalogue import INDICES as RECORDS
+from ...indices.evaporation.pet import evaporation_of
 from ...indices.fitting.bootstrap import band_of, checked_resampling
 from ...indices.fitting.fit_format import merge_fits
 from ...indices.fitting.goodness_of_fit import tests_of_fit
 from ...indices.fitting.recipe import checked_clip
 from ...indices.fitting.standardization import Standardization
 from ...indices.jdi import JDI, CopulaBase
-from ...indices.pet import evaporation_of
 from ...indices.record import IndexRecord, Request
 from ...indices.recovery import rain_to_recover
 from ...periods.axis import TimeAxis

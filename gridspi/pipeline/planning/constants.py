@@ -3,7 +3,7 @@
 import xarray as xr
 
 from ...indices.catalogue import INDICES
-from ...indices.pet import PENMAN_MONTEITH
+from ...indices.evaporation.pet import PENMAN_MONTEITH
 from ...reading.fixed_maps import fixed_map
 from ...reading.interpretation.auxiliaries import ELEVATION, WIND
 from ..config.options import Config

@@ -9,10 +9,10 @@ import xarray as xr
 
 from ...errors import InputError, check_choice, counted, listed, warn
 from ...indices.catalogue import INDICES, variables_of
+from ...indices.evaporation.pet import PET_INPUTS, pet_inputs
 from ...indices.fitting.fit_format import check_version
 from ...indices.jdi import JDI
 from ...indices.palmer import USUAL_CAPACITY
-from ...indices.pet import PET_INPUTS, pet_inputs
 from ...indices.record import IndexRecord
 from ...kernels.fitting.choice import BY_AIC
 from ...kernels.fitting.sample import FEWEST_TOTALS

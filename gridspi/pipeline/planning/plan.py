@@ -19,7 +19,7 @@ from ...geography.overlaps import Overlaps
 from ...geography.regions import Region, chosen_region, cut_to, provinces_of
 from ...indices.arrays.cell_matching import on_cells_of
 from ...indices.catalogue import INDICES
-from ...indices.pet import PENMAN_MONTEITH
+from ...indices.evaporation.pet import PENMAN_MONTEITH
 from ...kernels.jit import DIGEST
 from ...periods.axis import TimeAxis
 from ...periods.short_steps import step_named

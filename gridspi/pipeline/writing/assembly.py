@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from ...analysis.trends import discoveries
+from ...analysis.change.trends import discoveries
 from ...results import netcdf, zarr_store
 from ...results.compressed_chunks import Chunk, chunks_of, write_chunks
 from ...results.placed_arrays import placed_arrays

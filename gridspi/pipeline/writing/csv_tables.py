@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from ...analysis.areas import area_table
-from ...analysis.event_blocks import checked_rule
+from ...analysis.events.blocks import checked_rule
+from ...analysis.events.return_periods import period_columns
 from ...analysis.outlook import LEAD, TRACE
-from ...analysis.return_periods import period_columns
 from ...file_names import AREAS_NAME, CLIMATE, EVENTS_NAME, FIT, FLOODS_NAME, INDICES
 from ...indices.catalogue import index_named
 from ...indices.rainless_seasons import mask_names

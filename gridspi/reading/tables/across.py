@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...periods.step import MONTH
-from .columns import Column
-from .dates import spell
-from .vocabulary import SPAN, key_of, month_number, spoken
+from .cells.columns import Column
+from .cells.dates import spell
+from .cells.vocabulary import SPAN, key_of, month_number, spoken
 
 Kind = Literal["months", "days", "years", "dates"]
 KEYS: dict[Kind, str] = {"months": "month", "days": "day", "years": "year", "dates": "date"}

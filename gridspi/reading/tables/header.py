@@ -10,10 +10,10 @@ from ..interpretation.units import is_unit
 from ..options import ReadOptions
 from ..unused import leave_out
 from .across import Kind, across_of
-from .columns import Column, is_blank
-from .dates import spell
-from .sheets import Sheet
-from .vocabulary import SUMMARIES, key_of, month_number, spoken
+from .cells.columns import Column, is_blank
+from .cells.dates import spell
+from .cells.vocabulary import SUMMARIES, key_of, month_number, spoken
+from .opening.sheets import Sheet
 
 _MOST_TITLE_ROWS, _MOST_FOOTER_ROWS = 200, 20
 _TIME_KEYS = ("date", "year", "water_year", "month", "day")

@@ -9,9 +9,9 @@ from ..interpretation.quantities import QUANTITIES
 from ..interpretation.units import is_unit
 from ..interpretation.variable_names import Candidate, find_named
 from ..options import ReadOptions
-from .columns import Column
+from .cells.columns import Column
+from .cells.vocabulary import MONTHS, SPAN, UNITS, key_of, spoken
 from .header import Table, is_date
-from .vocabulary import MONTHS, SPAN, UNITS, key_of, spoken
 
 Keys = dict[str, Column]
 

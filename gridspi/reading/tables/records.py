@@ -13,19 +13,19 @@ from ..interpretation.quantities import QUANTITIES
 from ..interpretation.units import is_unit
 from ..options import EVERY_COLUMN, ReadOptions
 from ..unused import leave_out
-from . import corrections
 from .across import across_of, stacked
-from .columns import Column, read_numbers
-from .dates import Dates
+from .cells.columns import Column, read_numbers
+from .cells.dates import Dates
+from .cells.vocabulary import HEIGHTS, VALUES, span_start, spoken
 from .formats import Format, Numbers, format_of
 from .header import UNNAMED, Table, is_date
 from .keys import Keys, key_places, with_stations_by_place
 from .row_dates import dates_of, has_dates, padded_dates
 from .station_lists import Places, listed_places, places_in_lines, station_key
 from .titles import Titles
-from .unit_columns import unit_from
-from .value_columns import ValueColumn, ValueFinder
-from .vocabulary import HEIGHTS, VALUES, span_start, spoken
+from .values import corrections
+from .values.unit_columns import unit_from
+from .values.value_columns import ValueColumn, ValueFinder
 
 _STATION_KEYS = ("station", "name", "lat", "lon", ELEVATION)
 

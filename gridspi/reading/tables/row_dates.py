@@ -8,11 +8,11 @@ from ...errors import InputError
 from ...periods import calendars
 from ...periods.step import MONTH
 from ..options import ReadOptions
-from . import dates
-from .columns import Column, read_numbers
-from .dates import Dates
+from .cells import dates
+from .cells.columns import Column, read_numbers
+from .cells.dates import Dates
+from .cells.vocabulary import span_start
 from .keys import Keys
-from .vocabulary import span_start
 
 _HOURS = 24
 

@@ -17,11 +17,11 @@ from ..interpretation.variable_names import not_found
 from ..options import EVERY_COLUMN, ReadOptions
 from ..stored.station_names import folded_name
 from ..unused import leave_out
-from .allowance import Allowance
-from .columns import Column, read_numbers
+from .cells.columns import Column, read_numbers
 from .header import NoTableError, find_table
+from .opening.allowance import Allowance
+from .opening.sheets import MOST_CELLS, Sheet, read_sheets
 from .records import Records, records_of
-from .sheets import MOST_CELLS, Sheet, read_sheets
 from .station_lists import Places, listed_places, station_key
 
 # What the DWD packs beside its tables.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ..stored.station_names import folded_name
-from .vocabulary import key_of
+from .cells.vocabulary import key_of
 
 # Each station's latitude and longitude, by `station_key`. A lone place has the key "".
 Places = dict[str, dict[str, float]]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ..interpretation.quantities import OTHER_QUANTITIES, QUANTITIES
 from ..interpretation.units import temperature_unit, usual_water_unit
-from .vocabulary import key_of, spoken
+from .cells.vocabulary import key_of, spoken
 
 _DEGREES = r"[+-]?\d{1,3}(?:[.,]\d+)?"
 _PLACE_WORDS = {"lat": "latitude|latitud|lat", "lon": "longitude|longitud|long|lon"}

@@ -1,0 +1,1 @@
+"""Droughts and wet spells as events, and how rare they are."""

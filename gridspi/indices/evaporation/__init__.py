@@ -1,0 +1,1 @@
+"""Potential evapotranspiration, by each method."""

@@ -1,0 +1,1 @@
+"""gridspi.plot: maps and charts of a user's own arrays."""

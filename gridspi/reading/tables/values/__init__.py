@@ -1,0 +1,1 @@
+"""Which cells are values, of which variable, and in which unit."""
