@@ -1,6 +1,10 @@
 """The choices that options take. Functions, the config and the flags all read them from here."""
 
+import os
 from typing import Literal
+
+# A file or a folder.
+Named = str | os.PathLike[str]
 
 SpiDistribution = Literal["gamma", "pearson3", "aic"]
 SpeiDistribution = Literal["log-logistic", "pearson3", "aic"]

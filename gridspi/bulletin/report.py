@@ -1,11 +1,10 @@
 """The bulletin of a finished run."""
 
 import datetime
-import os
 from pathlib import Path
 from typing import Any
 
-from ..choices import SchemeName
+from ..choices import Named, SchemeName
 from ..file_names import bulletin_name
 from ..geography.regions import provinces_of
 from ..maps.atlas import Atlas, atlas_of, latest_position
@@ -17,8 +16,6 @@ from .facts.situation import leading_index
 from .formats import format_of
 from .masthead import OF_ONE_MONTH, masthead_of
 from .saved_pages import keep_copy, month_of_bulletin
-
-Named = str | os.PathLike[str]
 
 
 def _stored_settings(atlas: Atlas, folder: Path, when: Any) -> dict[str, Any]:

@@ -18,6 +18,12 @@ def wrapped(degrees: Any, centre: float) -> Any:
     return degrees - 360 * np.floor((degrees - centre + 180) / 360)
 
 
+def on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Places as unit vectors along a last axis, whose distances know no seam."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
 def bounds_text(west: float, south: float, east: float, north: float) -> str:
     """A box, for a message."""
     return f"{west:.4g} to {east:.4g}°E, {south:.4g} to {north:.4g}°N"

@@ -116,14 +116,8 @@ def index_named(name: object) -> IndexVariable | None:
     return next((variable for variable in candidates if variable.name == name), None)
 
 
-def classes_of(name: object, chosen: Scheme) -> Scheme:
-    """The classes to show a variable in, where the user has `chosen` some."""
-    index = index_named(name)
-    return chosen if index is None else index.scheme(chosen)
-
-
 def classes_for(index: xr.DataArray, chosen: Scheme) -> Scheme:
-    """Likewise for a user's array, by its name or else by the record that made it."""
+    """An array's classes, by its name or else its record, where the user has `chosen` some."""
     key = index.attrs.get(INDEX_KEY)
     variable = index_named(index.name) or index_named(f"{key}_{index.name}")
     if variable is not None:

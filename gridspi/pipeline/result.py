@@ -1,6 +1,5 @@
 """A finished run, as Python sees it."""
 
-import os
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -8,15 +7,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import xarray as xr
 
-from ..choices import SchemeName
+from ..choices import Named, SchemeName
 from ..errors import InputError, listed
 from ..file_names import CLIMATE, FIT, INDICES
 from ..results.stored_run import StoredRun, check_indices, files_of, folder_of, open_stored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Named = str | os.PathLike[str]
 
 
 def _items(value: Any) -> list[Any]:

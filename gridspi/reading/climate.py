@@ -13,9 +13,7 @@ from .auxiliary_fields import HELD_DOUBTS
 from .cube import cube_of
 from .files.discovery import File, Source, find_files, without_companions
 from .files.file_states import FileState
-from .interpretation.auxiliaries import (
-    WEATHER,
-)
+from .interpretation.auxiliaries import WEATHER
 from .options import Latitude, ReadOptions, as_codes
 from .totals.field import Field
 from .totals.piece_shapes import piece_shape

@@ -12,7 +12,7 @@ from ..errors import InputError, listed, warn
 from ..geography.coordinates import ATTRIBUTES
 from ..periods import calendars
 from ..periods.short_steps import step_named
-from ..periods.step import MONTH
+from ..periods.step import MONTH, Step
 from .auxiliary_fields import HELD_DOUBTS, holding_doubts, wind_attributes
 from .files.discovery import File
 from .fixed_maps import on_cells
@@ -211,6 +211,56 @@ def _is_mostly_empty(values: Any, beside: Any) -> bool:
     return bool(np.isfinite(values).sum() < np.isfinite(beside).sum() / 2)
 
 
+class _Contents:
+    """The variables as they are read: each one's field, and its values with how they were read."""
+
+    def __init__(self, monthly: dict[str, Field], step: Step, options: ReadOptions) -> None:
+        self._monthly, self._step, self._options = monthly, step, options
+        self.fields = {role: at_step(field, step) for role, field in monthly.items()}
+        self.periods = _periods_covered(list(self.fields.values()))
+        self.read = {
+            role: _read(monthly[role], field, self.periods, options.checks)
+            for role, field in self.fields.items()
+        }
+
+    def add_auxiliary(self, role: str, parts: list[StoredVariable]) -> None:
+        like, options = next(iter(self.fields.values())), self._options
+        field, values, how_read = _read_auxiliary(role, parts, like, self.periods, options)
+        if options.variables.get(role) or not _is_mostly_empty(values, self.read[like.role][0]):
+            self.fields[role], self.read[role] = field, (values, how_read)
+        else:
+            warn(
+                f"{field.parts[0]} is mostly empty, and is left out; to use it, name it with "
+                + variable_options(role, [field.parts[0].title])
+            )
+
+    def add_mean_temperature(self) -> None:
+        """From the extremes, where there is no other and it was not left out on purpose."""
+        fields, extremes = self.fields, ("tasmin", "tasmax")
+        if "tas" in fields or "tas" in self._options.variables or not {*extremes} <= {*fields}:
+            return
+        mean: Any = LazyMean(
+            *(totals_at(self._monthly[x], self._step, self.periods) for x in extremes)
+        )
+        if all(fields[role].is_screened for role in extremes):
+            mean = (self.read["tasmin"][0] + self.read["tasmax"][0]) / 2
+        self.read["tas"] = (mean, {"conversion": "mean of tasmin and tasmax"})
+        fields["tas"] = min(
+            (fields[role] for role in extremes), key=lambda field: field.is_screened
+        )
+
+    def variables(self, space: CellLayout) -> dict[str, xr.Variable]:
+        variables = {}
+        for role in (role for role in EVERY_QUANTITY if role in self.read):
+            values, how_read = self.read[role]
+            values = values if isinstance(values, np.ndarray) else LazilyIndexedArray(values)
+            attributes = EVERY_QUANTITY[role].attributes
+            if MAPPING in space.coords:
+                attributes["grid_mapping"] = MAPPING
+            variables[role] = xr.Variable(("time", *space.sizes), values, attributes | how_read)
+        return variables
+
+
 def cube_of(files: Sequence[File], options: ReadOptions) -> tuple[xr.Dataset, dict[str, Field]]:
     """A lazily indexed cube, and the field that each of its variables reads."""
     every, elevation = find_variables(files, options)
@@ -223,40 +273,16 @@ def cube_of(files: Sequence[File], options: ReadOptions) -> tuple[xr.Dataset, di
     if not monthly:
         raise InputError(f"{parts[0].label} holds nothing usable; pass daily or monthly values")
     step = step_named(options.step, calendar)
-    fields = {role: at_step(field, step) for role, field in monthly.items()}
-    periods = _periods_covered(list(fields.values()))
-    read = {role: _read(monthly[role], fields[role], periods, options.checks) for role in fields}
+    contents = _Contents(monthly, step, options)
     held: list[str] = []
     for role in (role for role in every if role in AUXILIARIES):
         with holding_doubts(role, options, held):
-            like = next(iter(fields.values()))
-            field, values, how_read = _read_auxiliary(role, every[role], like, periods, options)
-            if options.variables.get(role) or not _is_mostly_empty(values, read[like.role][0]):
-                fields[role], read[role] = field, (values, how_read)
-            else:
-                warn(
-                    f"{field.parts[0]} is mostly empty, and is left out; to use it, name it with "
-                    + variable_options(role, [field.parts[0].title])
-                )
-    if "tas" not in fields and "tas" not in options.variables and {"tasmin", "tasmax"} <= {*fields}:
-        extremes = ("tasmin", "tasmax")
-        mean: Any = LazyMean(*(totals_at(monthly[role], step, periods) for role in extremes))
-        if all(fields[role].is_screened for role in extremes):
-            mean = (read["tasmin"][0] + read["tasmax"][0]) / 2
-        read["tas"] = (mean, {"conversion": "mean of tasmin and tasmax"})
-        fields["tas"] = min(map(fields.__getitem__, extremes), key=lambda field: field.is_screened)
-    variables = {}
-    for role in (role for role in EVERY_QUANTITY if role in read):
-        values, how_read = read[role]
-        values = values if isinstance(values, np.ndarray) else LazilyIndexedArray(values)
-        attributes = EVERY_QUANTITY[role].attributes
-        if MAPPING in space.coords:
-            attributes["grid_mapping"] = MAPPING
-        variables[role] = xr.Variable(("time", *space.sizes), values, attributes | how_read)
-    coords = step.time_coordinates(periods, calendar) | _coordinates(space, options.lat)
-    cube = xr.Dataset(variables, coords, _source_attributes(parts))
-    if elevation is not None and (options.needs_auxiliaries or AUXILIARIES.keys() & read.keys()):
+            contents.add_auxiliary(role, every[role])
+    contents.add_mean_temperature()
+    coords = step.time_coordinates(contents.periods, calendar) | _coordinates(space, options.lat)
+    cube = xr.Dataset(contents.variables(space), coords, _source_attributes(parts))
+    if elevation is not None and (options.needs_auxiliaries or AUXILIARIES.keys() & set(cube)):
         with holding_doubts(ELEVATION, options, held):
             what = f"the input's {elevation.name!r}"
             cube.coords[ELEVATION] = on_cells(ELEVATION, elevation, cube, what)
-    return cube.assign_attrs({HELD_DOUBTS: "\n".join(held)} if held else {}), fields
+    return cube.assign_attrs({HELD_DOUBTS: "\n".join(held)} if held else {}), contents.fields

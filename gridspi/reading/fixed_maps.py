@@ -12,6 +12,7 @@ import xarray as xr
 
 from ..errors import InputError, listed, warn
 from ..geography.coordinates import find_coordinate
+from ..geography.footprints import on_sphere
 from .files.containers import open_containers
 from .files.discovery import TABLE_KINDS, find_files
 from .interpretation.units import water_unit
@@ -102,11 +103,6 @@ def _along(
     return nearest[places].reshape(wanted.shape), is_inside[places].reshape(wanted.shape)
 
 
-def _on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    north, east = np.radians(np.nan_to_num([np.ravel(lat), np.ravel(lon)]))
-    return np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-
-
 def nearest_places(
     array: xr.DataArray, names: list[str], lat: np.ndarray, lon: np.ndarray, side: float = 0.02
 ) -> np.ndarray:
@@ -120,12 +116,12 @@ def nearest_places(
         window = array.transpose(*own[0].dims, *own[1].dims)[tuple(box)].values
         values = window[rows - rows.min(), columns - columns.min()]
         return np.where(is_within_rows & is_within_columns, values, np.nan)
-    values, *places = (x.values for x in xr.broadcast(array, *own))
-    tree = scipy.spatial.KDTree(_on_sphere(*places))
-    distances, nearest = tree.query(_on_sphere(lat, lon))
+    values, north, east = (x.values.ravel() for x in xr.broadcast(array, *own))
+    tree = scipy.spatial.KDTree(np.nan_to_num(on_sphere(east, north)))
+    distances, nearest = tree.query(np.nan_to_num(on_sphere(lon.ravel(), lat.ravel()), nan=9))
     # Stations must be the same ones, within a few km. A grid's cell reaches to its neighbours.
     reach = tree.query(tree.data, 2)[0][nearest, 1] if array.ndim > 1 else 1e-3
-    return np.where(distances <= reach, np.ravel(values)[nearest], np.nan).reshape(lat.shape)
+    return np.where(distances <= reach, values[nearest], np.nan).reshape(lat.shape)
 
 
 def on_cells(key: str, array: xr.DataArray, cube: xr.Dataset, what: str) -> xr.Variable:

@@ -90,3 +90,9 @@ def test_weather_that_the_result_lacks_is_explained(cli, era5):
     cli("run", era5, "--out", "bare", "--no-climate", *options)
     for folder, name, message in (("rain", "tas", "no temperature"), ("bare", "pr", "not kept")):
         assert message in cli("map", folder, "--var", name, "--out", "a.png", status=2).err
+
+
+def test_series_of_two_steps_are_not_compared():
+    rain = weather.days(31).pr
+    with pytest.raises(gridspi.InputError, match="monthly and dekadal; pass both at one step"):
+        gridspi.plot.compare(gridspi.spi(rain, 3), gridspi.spi(rain, 9, step="dekad"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from ...geography.footprints import Footprint, wrapped
+from ...geography.footprints import Footprint, on_sphere, wrapped
 from .view import View
 
 # Along the longer side: for a grid that has to be resampled, and the most for any.
@@ -34,11 +34,6 @@ class Raster(NamedTuple):
         return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
 
 
-def _on_sphere(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    lon, lat = np.radians(lon), np.radians(lat)
-    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
-
-
 def _cells_under(footprint: Footprint, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """The flat position of the cell at each point of a (lat, lon) raster, or -1."""
     if footprint.is_regular:
@@ -49,14 +44,14 @@ def _cells_under(footprint: Footprint, lon: np.ndarray, lat: np.ndarray) -> np.n
         return np.where(within, (rows - 1) * (len(xs) - 1) + columns - 1, -1)
     from scipy.spatial import KDTree
 
-    centres = _on_sphere(
+    centres = on_sphere(
         *(x.transpose(*footprint.dims).values for x in (footprint.lon, footprint.lat))
     )
     reach = 0.72 * max(
         np.nanmax(np.linalg.norm(np.diff(centres, axis=n), axis=-1), initial=0) for n in (0, 1)
     )
     tree = KDTree(np.nan_to_num(centres.reshape(-1, 3), nan=9))
-    distance, cells = tree.query(_on_sphere(*np.meshgrid(lon, lat)), distance_upper_bound=reach)
+    distance, cells = tree.query(on_sphere(*np.meshgrid(lon, lat)), distance_upper_bound=reach)
     return np.where(distance < np.inf, cells, -1)
 
 

@@ -150,7 +150,11 @@ def compare(first: AnyValues, second: AnyValues, *, ax: Axes | None = None) -> F
     """
     pair = one_series(first, "first"), one_series(second, "second")
     figure, ax = figure_for(ax, SQUARE)
-    columns = [pd.Series(series.values, timeline(series).periods) for series in pair]
+    axes = list(map(timeline, pair))
+    if axes[0].step.name != axes[1].step.name:
+        kinds = " and ".join(axis.step.adjective for axis in axes)
+        raise InputError(f"the two series are {kinds}; pass both at one step")
+    columns = [pd.Series(x.values, axis.periods) for x, axis in zip(pair, axes, strict=True)]
     both = pd.concat(columns, axis=1).dropna()
     if len(both) < 2:
         raise InputError("the two series share no months with values; pass records that overlap")

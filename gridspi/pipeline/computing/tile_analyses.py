@@ -13,7 +13,7 @@ from ...analysis.events.blocks import EventSource
 from ...analysis.events.listing import event_maps
 from ...file_names import CHANGE, EVENT_STATISTICS, TRENDS
 from ...indices.arrays.labels import about_index
-from ...indices.catalogue import classes_of, index_named
+from ...indices.catalogue import index_named
 from ...indices.class_schemes import Scheme, scheme_named
 from ...indices.rainless_seasons import mask_in
 from ..config.options import Config
@@ -26,7 +26,9 @@ Products = dict[str, dict[str, xr.DataArray]]
 
 def classes_in_run(name: str, config: Config) -> Scheme:
     """An index's own classes, or those that the config chooses."""
-    return classes_of(name, scheme_named(config.scheme))
+    variable = index_named(name)
+    assert variable is not None
+    return variable.scheme(scheme_named(config.scheme))
 
 
 def event_source(name: str, indices: Mapping[str, xr.DataArray]) -> EventSource:

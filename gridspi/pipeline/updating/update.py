@@ -1,6 +1,5 @@
 """An update from start to end: get the new data, merge and vet it, and run again."""
 
-import os
 from collections.abc import Iterable, Sequence, Set
 from contextlib import ExitStack
 from dataclasses import replace
@@ -11,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...bulletin.saved_pages import keep_copy
+from ...choices import Named
 from ...errors import Doubt, InputError, collect_warnings, warn, warnings_at_end
 from ...file_list import listed_files
 from ...file_names import CLIMATE, bulletin_language
@@ -38,8 +38,6 @@ from .records import DOUBTFUL, FALSE, HANDED, PRELIMINARY, Record, kept_record, 
 from .same_cells import on_same_cells
 from .settings import config_for_update
 from .vetting import Vetting
-
-Named = str | os.PathLike[str]
 
 
 class _Update:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 import xarray as xr
 
+from ...choices import Named
 from ...errors import InputError, suggestion
 from ...file_list import listed_files
 from ..interpretation.units import temperature_unit
@@ -19,7 +20,6 @@ from . import archives
 from .file_states import FileState
 from .name_dates import date_in
 
-Named = str | os.PathLike[str]
 InMemory: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series
 Source: TypeAlias = Named | InMemory | Iterable[Named | InMemory]
 
