@@ -52,8 +52,8 @@ def baseline_up_to(baseline: Baseline, axis: TimeAxis) -> Baseline:
     if span.stop - span.start < FEWEST_TOTALS * MONTH.slots:
         raise InputError(
             f"an outlook from {axis.label(axis.last)} reads no later month, and needs "
-            f"{FEWEST_TOTALS} years of the baseline ({baseline}) before it; choose a later month, "
-            "or an earlier baseline"
+            f"{FEWEST_TOTALS} years of the baseline ({baseline}) before it, which has only "
+            f"{max(span.stop - span.start, 0)} months; choose a later month, or an earlier baseline"
         )
     if known != baseline:
         warn(

@@ -13,7 +13,7 @@ from .pictures import charts, fans
 from .pictures.maps import Maps
 from .saved_pages import month_mark
 from .words import notes, tables
-from .words.outlook_words import last_month, outlook_points
+from .words.outlook_words import outlook_points, shown_month
 from .words.phrases import Phrases
 from .words.summary import KeyFigure, Summary
 from .words.weather_words import weather_points
@@ -57,7 +57,7 @@ def _outlook_section(words: Phrases) -> OutlookSection | None:
     outlook = words.situation.outlook
     if outlook is None:
         return None
-    month, small = last_month(words, outlook), fans.place_fans(words, outlook)
+    month, small = shown_month(words, outlook), fans.place_fans(words, outlook)
     note = words.say("fans_note", month=month)
     if len(small) == fans.MOST_FANS:
         note += f" {words.say('fans_cut', count=len(small))}"

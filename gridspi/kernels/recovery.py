@@ -65,7 +65,7 @@ def _chance(
 ) -> np.ndarray:
     """The share of the baseline's years whose coming months would bring JDI to 0 or above."""
     horizon = MARGINS - len(recent)
-    futures = base[replayed_rows(span, last_month, horizon, MARGINS)]
+    futures = base[replayed_rows(span, last_month, horizon)]
     block = _after_recent(base, span, recent, last_month, futures)
     jdi = _final_jdi(block, span, zero_rule, len(futures), are_repeats=horizon == MARGINS)
     years = (~np.isnan(jdi)).sum(axis=0)

@@ -23,7 +23,7 @@ from .canvas import Canvas
 from .language import Language, capitalised, language_named
 from .layers.findings import RECOVERY_STATISTICS, finding_layer, recovery_layer
 from .layers.layer import Layer, index_layer
-from .layers.outlooks import OutlookMonth, chance_layer, quantile_layer, tendency_layer
+from .layers.outlooks import OutlookMonth, basis_layer, chance_layer, quantile_layer, tendency_layer
 from .layers.weather import WeatherVariable, weather_layer, weather_values, weather_variable
 
 
@@ -187,6 +187,8 @@ class Atlas:
             return tendency_layer(outlook, now, start, language)
         if statistic == "probability":
             return chance_layer(outlook, start, language)
+        if statistic == "basis":
+            return basis_layer(outlook, language)
         if statistic in ("median", "lower", "upper"):
             subject = capitalised(values.attrs["long_name"])
             return quantile_layer(
@@ -230,6 +232,12 @@ class Atlas:
         self, array: xr.DataArray, name: str, window: int, when: Any
     ) -> Panel | None:
         axis = self._axis_of(array)
+        if (
+            LEAD in array.coords
+            and when
+            and axis.step.parse(when, axis.calendar) not in axis.periods
+        ):
+            raise InputError(f"the outlook is for {axis.extent}; choose one of those months")
         position = latest_position(array) if when is None else axis.position(when)
         if position is None:
             return None

@@ -15,6 +15,7 @@ from ..file_names import FIT, INDICES, OUTLOOK
 from ..kernels.fitting.sample import STATUS_NAMES
 from ..periods.axis import TimeAxis
 from ..periods.calendars import PERSIAN, STANDARD
+from ..periods.step import MONTH
 from .planning.open_settings import baseline_of
 from .planning.plan import Plan
 
@@ -113,12 +114,15 @@ def _describe_floods(scores: pd.DataFrame) -> Iterator[str]:
         yield ""
 
 
-def _describe_outlook(array: xr.DataArray) -> str:
+def _describe_outlook(plan: Plan) -> Iterator[str]:
+    array = next(iter(plan.template[OUTLOOK].values()))
     about = array.attrs
     members = f"replaying {about['baseline']}"
     if "forecast" in about:
         members = f"by {about['forecast']}, corrected by its hindcasts of {about['hindcasts']}"
-    return f"Outlook {counted(len(array), 'month')} after {about['at']}, {members}"
+    yield f"Outlook {counted(len(array), 'month')} after {about['at']}, {members}"
+    if MONTH.parse(about["at"]) < plan.whole_periods[-1]:
+        yield f"        only that month's bulletin has it: gridspi report --time {about['at']}"
 
 
 def describe_run(outcome: Outcome) -> Iterator[str]:
@@ -143,7 +147,7 @@ def describe_run(outcome: Outcome) -> Iterator[str]:
         outside = math.prod(plan.inside.shape) - inside
         yield f"Region  {plan.region.name}: {counted(inside, 'cell')}; {outside:,} more lie outside"
     if OUTLOOK in plan.template:
-        yield _describe_outlook(next(iter(plan.template[OUTLOOK].values())))
+        yield from _describe_outlook(plan)
     if outcome.resumed_tiles:
         yield f"Resumed {counted(outcome.resumed_tiles, 'tile')} from an interrupted run"
     width = max(10, *map(len, outcome.cells))

@@ -123,7 +123,7 @@ def _parts(files: Sequence[File]) -> Iterator[_Part]:
             yield _part(file.label, dataset, name)
     if not has_rain:
         raise InputError(
-            f"the forecast ({listed((file.label for file in files), 3)}) has no precipitation, "
+            f"the forecast ({listed((file.label for file in files), 3)}) has no forecast of rain, "
             f"only {listed(dict.fromkeys(others))}; {_HOW_TO_GET}"
         )
 
@@ -137,7 +137,7 @@ def _of_one_system(parts: list[_Part], start: int) -> list[_Part]:
             f"an outlook from {MONTH.label(start - 1)} needs the forecast that starts in "
             f"{MONTH.label(start)}, and the latest starts are "
             f"{MONTH.ranges(held[-3:], calendars.STANDARD)}; get it with gridspi fetch seasonal "
-            f"--start {MONTH.label(start)}, or choose the month before a start with --at (at=)"
+            f"--start {MONTH.label(start)}"
         )
     named = systems - {""} or {part.system for part in parts} - {""}
     if len(named) > 1:
@@ -205,7 +205,8 @@ def _checked(ensembles: dict[int, np.ndarray], start: int, axis: TimeAxis) -> Mo
             f"the forecast of {month} comes with {counted(len(ensembles), 'hindcast')} of that "
             f"month and system within the observed record ({axis.extent}), and needs "
             f"{FEWEST_TOTALS}, since an uncorrected forecast is worse than none; put the same "
-            "request for 1993-2016 beside it, as gridspi fetch seasonal does, and pass the folder"
+            "request for 1993-2016 beside it, as gridspi fetch seasonal does, and pass their "
+            "folder as the one --forecast"
         )
     starts = np.array(sorted(ensembles))
     hindcasts = _padded([ensembles[x] for x in starts])
@@ -216,6 +217,46 @@ def _checked(ensembles: dict[int, np.ndarray], start: int, axis: TimeAxis) -> Mo
             "check the unit of each file"
         )
     return ModelRain(hindcasts, forecast, starts)
+
+
+def _usable_starts(axis: TimeAxis, leads: int) -> np.ndarray:
+    """The forecast's, and that month of each year in which what was observed is not known false."""
+    starts = np.arange(axis.last + 1, axis.first - 1, -MONTH.slots)
+    is_false = np.isin(starts[:, None] + np.arange(leads), axis.false_periods).any(axis=1)
+    return starts[~is_false | (starts > axis.last)]
+
+
+def _ensembles(
+    parts: Sequence[_Part], cells: xr.DataArray, standing: np.ndarray, axis: TimeAxis, leads: int
+) -> dict[int, np.ndarray]:
+    """Each start's, at the cells that are `standing` for the boxes. Files may differ in bounds."""
+    ensembles: dict[int, np.ndarray] = {}
+    for part in parts:
+        wanted = np.intersect1d(part.starts, _usable_starts(axis, leads)).tolist()
+        places = _boxes(part, cells).ravel()[standing] if wanted else standing
+        for month in wanted:
+            members = _members(part, month, leads, places)
+            if not members.size:
+                continue
+            if not np.array_equal(ensembles.setdefault(month, members), members, equal_nan=True):
+                raise InputError(
+                    f"{part.label} and another file differ for the start {MONTH.label(month)}; "
+                    "pass one of them"
+                )
+    return ensembles
+
+
+def _warn_of_gaps(rain: ModelRain, boxes: np.ndarray) -> None:
+    is_blank = np.isnan(rain.forecast).all(axis=(0, 1)) | np.isnan(rain.hindcasts).all(
+        axis=(0, 1, 2)
+    )
+    lacking = np.isnan(boxes) | np.isin(boxes, np.flatnonzero(is_blank))
+    if lacking.any():
+        warn(
+            f"the forecast or its hindcasts do not cover {counted(int(lacking.sum()), 'cell')} of "
+            f"the {boxes.size:,}, so any land there has no outlook",
+            about=(),
+        )
 
 
 def read_forecast(
@@ -233,29 +274,11 @@ def read_forecast(
         is_inside = ~np.isnan(boxes)
         if not is_inside.any():
             raise InputError(f"{main.label} covers none of the cells; get it for their area")
-        if not is_inside.all():
-            outside = counted(int((~is_inside).sum()), "cell")
-            warn(f"the forecast does not cover {outside}, which have no outlook", about=())
-        # One cell stands for each box, so that files with other bounds are read at the same places.
         _, firsts, numbers = np.unique(boxes[is_inside], return_index=True, return_inverse=True)
-        ensembles: dict[int, np.ndarray] = {}
-        for part in parts:
-            wanted = np.intersect1d(part.starts, np.arange(start, axis.first - 1, -MONTH.slots))
-            places = _boxes(part, cells)[is_inside][firsts] if len(wanted) else firsts
-            for month in wanted.tolist():
-                members = _members(part, month, leads, places)
-                if not members.size:
-                    continue
-                if not np.array_equal(
-                    ensembles.setdefault(month, members), members, equal_nan=True
-                ):
-                    raise InputError(
-                        f"{part.label} and another file differ for the start {MONTH.label(month)}; "
-                        "pass one of them"
-                    )
+        ensembles = _ensembles(parts, cells, np.flatnonzero(is_inside)[firsts], axis, leads)
     boxes[is_inside] = numbers
+    model_rain = _checked(ensembles, start, axis)
+    _warn_of_gaps(model_rain, boxes)
     states = [file.state for file in files if file.state]
     system = max(part.system for part in parts)
-    return Forecast(
-        _checked(ensembles, start, axis), xr.Variable(cells.dims, boxes), system, states
-    )
+    return Forecast(model_rain, xr.Variable(cells.dims, boxes), system, states)

@@ -145,11 +145,26 @@ def _account_for_unused(
         leave_out(file.label, reason)
 
 
+def _without_forecasts(opened: list[_Opened]) -> list[_Opened]:
+    """Beside other files, a seasonal forecast is no part of the record."""
+    kept = [item for item in opened if "forecastMonth" not in item.dataset.dims]
+    for file, dataset, _ in opened if kept else ():
+        if "forecastMonth" in dataset.dims:
+            if not file.optional:
+                raise InputError(
+                    f"{file.label} is a seasonal forecast; pass those as one folder or quoted glob "
+                    "with --forecast"
+                )
+            leave_out(file.label, "a seasonal forecast")
+    return kept or opened
+
+
 def _grid_parts(files: Sequence[File], options: ReadOptions) -> Found:
     opened = [
         _Opened(file, dataset, _candidates(dataset, file.label))
         for file, dataset in open_containers(files)
     ]
+    opened = _without_forecasts(opened)
     where = listed((file.label for file in files), 3)
     everything = list(dict.fromkeys(candidate for x in opened for candidate in x.candidates))
     components = parts_of_rain(everything, options.variables, where)

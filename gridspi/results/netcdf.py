@@ -126,6 +126,8 @@ def _create_variable(
     for dim, size in spec.sizes.items():
         if dim not in file.dimensions:
             file.createDimension(dim, size)
+        # Its values go in by their bytes, and would otherwise run over their neighbours'.
+        assert len(file.dimensions[dim]) == size, f"{name} has another length along {dim}"
     attributes = linked_attributes(spec, frame)
     dtype = spec.dtype
     storage: dict[str, Any] = {"fill_value": np.nan if dtype.kind == "f" else None}

@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import gridspi
+from gridspi.bulletin.words.notes import _FOLDERS
 
 from .. import weather
 from .pages import opening, run_of, text_of
@@ -153,3 +154,11 @@ def test_a_false_drought_is_no_headline_and_no_record(cli):
     cli("report", "out", "--time", "2025-06")
     assert "year earlier" not in opening("out/bulletin.html")
     assert "within 1991-01 to 2025-12" in cli("report", "out", "--time", "1980-01", status=2).err
+
+
+@pytest.mark.parametrize(
+    "folder", ["/home/desk/data/", "/srv/Rain data 2025/v1.2/", "C:\\Users\\A B\\"]
+)
+@pytest.mark.parametrize("rest", ["x.csv lacks days of 1337/10, 1397/10", "x.nc is in mm/day"])
+def test_a_warning_loses_its_folders_and_nothing_else(folder, rest):
+    assert _FOLDERS.sub("", f"'pr' in {folder}{rest}") == f"'pr' in {rest}"

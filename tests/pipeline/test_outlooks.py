@@ -80,8 +80,10 @@ def test_the_map_and_the_sentence_follow_from_the_chances(result):
     )
     text = text_of(gridspi.report(result))
     assert sentence.format(*shares) in text
-    assert "This is only climatology" not in text
-    assert "This is only climatology" in text_of(gridspi.report(result, var="spi_3"))
+    assert "it is only climatology" not in text
+    assert "After February 2016 it is only climatology" in text_of(
+        gridspi.report(result, var="spi_3")
+    )
     assert "Outlook for" not in text_of(gridspi.report(result, time="2015-10"))
 
 
@@ -144,3 +146,51 @@ def test_an_update_moves_the_outlook_on_and_takes_a_forecast_that_comes_late(dry
 def test_a_run_that_can_have_no_outlook_is_refused(source, tmp_path, options, message):
     with pytest.raises(InputError, match=message):
         gridspi.run(source, out=tmp_path, **{"outlook": 3} | options)
+
+
+@pytest.mark.parametrize("month", range(1, 13))
+def test_every_scale_has_the_same_members_from_any_month(climate, tmp_path, month):
+    rain = climate.pr[: 12 * 34 + month, :1, :2]
+    options = {"scales": [1, 3, 12], "index": "spi", "maps": False, "outlook": 6}
+    with gridspi.run(
+        weather.saved(rain, tmp_path / "in.nc"), out=tmp_path / "out", **options
+    ) as run:
+        for scale in (1, 12):
+            expected = gridspi.outlook(rain, scale, leads=6).probability
+            traces = run[f"spi_{scale}_outlook"]
+            assert_allclose(
+                (traces <= -1).sum("trace") / traces.count("trace"), expected, atol=1e-6
+            )
+
+
+def bulletin_of(rain, folder, **options):
+    options = PLAIN | {"index": "spi", "outlook": 3, "bulletin": "en"} | options
+    result = gridspi.run(weather.saved(rain, folder / "in.nc"), out=folder / "out", **options)
+    return text_of(result.path / "bulletin.html")
+
+
+def test_ground_without_an_outlook_is_named(dry, tmp_path):
+    rain = dry.pr.copy()
+    rain[-2, :, :4] = np.nan
+    assert "There is no outlook for 50%" in bulletin_of(rain, tmp_path)
+
+
+def test_a_climatological_chance_is_called_that(dry, tmp_path):
+    assert "This is only climatology" in bulletin_of(dry.pr[:, 0, 0], tmp_path, scales=[1])
+
+
+@pytest.mark.parametrize("years_between_rainless", [1, 3])
+def test_no_chance_is_given_where_drought_cannot_show(dry, tmp_path, years_between_rainless):
+    rain = dry.pr[:, 0, 0].copy()
+    rain[:: 12 * years_between_rainless] = 0
+    text = bulletin_of(rain, tmp_path, scales=[1])
+    assert "that SPI-1 cannot show a drought" in text
+    assert "The chance of drought" not in text
+
+
+def test_a_forecast_among_the_inputs_is_no_part_of_the_record(dry, tmp_path):
+    files = [weather.saved(dry, tmp_path / "climate.nc")]
+    files.append(weather.saved(weather.seasonal_forecast(dry.pr, 1), tmp_path / "seasonal.nc"))
+    assert list(gridspi.open_climate(tmp_path)) == ["pr", "tas"]
+    with pytest.raises(InputError, match="is a seasonal forecast; pass those as one folder"):
+        gridspi.open_climate(files)

@@ -97,7 +97,7 @@ def test_each_cell_takes_the_box_that_it_lies_in(climate, forecast):
 
 
 def test_cells_outside_the_model_have_no_outlook(climate, forecast):
-    with pytest.warns(DataWarning, match="does not cover 12 cells"):
+    with pytest.warns(DataWarning, match="do not cover 12 cells"):
         ahead = outlook(climate, forecast.sel(longitude=slice(52)))
     assert ahead.probability.isnull().all(["lead", "lat"]).values.tolist() == [0] * 6 + [1] * 2
 
@@ -115,7 +115,7 @@ FAULTS = {
     "no months ahead": lambda x: x.rename(forecastMonth="step"),
     "no members": lambda x: x.mean("number", keep_attrs=True),
     "has 3 members": lambda x: x.isel(number=slice(3)),
-    "no precipitation, only tpara": lambda x: x.rename(tprate="tpara"),
+    "no forecast of rain, only tpara": lambda x: x.rename(tprate="tpara"),
     "negative rain": lambda x: changed(x, -1),
     "check the unit": lambda x: changed(x, xr.where(x[START].dt.year == 2016, 1000, 1)),
     "covers none": lambda x: x.assign_coords(longitude=x.longitude - 100),
@@ -129,3 +129,18 @@ FAULTS = {
 def test_what_would_mislead_is_refused(climate, forecast, message):
     with pytest.raises(InputError, match=message):
         outlook(climate, FAULTS[message](forecast))
+
+
+def test_blank_boxes_are_told(climate, forecast):
+    with pytest.warns(DataWarning, match="do not cover 12 cells"):
+        outlook(climate, forecast.where(forecast.longitude < 52.5))
+
+
+def test_years_that_are_known_to_be_false_do_not_correct_the_model(climate, forecast):
+    spoilt = climate.copy(deep=True)
+    spoilt.pr.loc["2013-02":"2013-12"] *= 0.3
+    spoilt.pr.attrs["false_months"] = "2013-02 to 2013-12"
+    expected = outlook(climate, forecast.drop_sel({START: "2013-01-01"}), baseline=(1981, 2010))
+    xr.testing.assert_allclose(
+        outlook(spoilt, forecast, baseline=(1981, 2010))["median"], expected["median"]
+    )

@@ -46,5 +46,5 @@ def test_the_table_is_missed_if_the_lead_is_off_by_a_month(real, forecast, shift
 
 
 def test_a_real_lagged_grib_opens_and_is_refused_for_having_no_rain(real, climate):
-    with pytest.raises(gridspi.InputError, match="has no precipitation, only t2m"):
+    with pytest.raises(gridspi.InputError, match="has no forecast of rain, only t2m"):
         gridspi.outlook(climate.pr, 3, forecast=real / "forecasts/c3s_ukmo_monthly_t2m.grib")

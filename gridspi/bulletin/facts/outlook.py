@@ -27,7 +27,8 @@ def _quantiles(members: np.ndarray) -> np.ndarray:
 class OutlookFacts:
     """One index's outlook from a position. Shares are as those of `DroughtFacts`.
 
-    `fan` is each place's mean index, over (SHARES, places, leads). The rest is of the last lead.
+    `fan` is each place's mean index, over (SHARES, places, leads). The rest is of the lead
+    `shown`: the last that is more than climatology.
     """
 
     def __init__(self, atlas: Atlas, facts: DroughtFacts, position: int) -> None:
@@ -38,13 +39,23 @@ class OutlookFacts:
         months = [atlas.outlook(facts.name, start + n) for n in range(1, self.leads + 1)]
         self.fan = np.stack([_quantiles(self._means(month)) for month in months], axis=-1)
 
-        last, now = months[-1], atlas.layer(facts.name, start)
+        self.has_model = months[0].has_model
+        with_seen_months = max(facts.variable.window - 1, 1)
+        self.shown = self.leads if self.has_model else min(self.leads, with_seen_months)
+        last, now = months[self.shown - 1], atlas.layer(facts.name, start)
         assert now is not None
-        self.has_model, chance = last.has_model, last.chance
+        chance = last.chance
         self._is_known = self._flat(chance.notnull() | last.is_normally_dry)
         is_classed = self._flat(chance.notnull() & ~last.is_normally_dry)
         self.chance = self._places.means(np.where(is_classed, self._flat(chance), np.nan))
-        self.drought = _quantiles(self._shares_in_drought(last, is_classed))
+        shares = self._shares_in_drought(last, is_classed)[:, 0]
+        self.drought = self.chance[0] * self._share(is_classed)[0]
+        self.drought_band = _quantiles(shares)[-2:]
+        masks = {"rainless": last.is_normally_dry, "blind": last.is_often_dry}
+        self.unseen = {x: self._share(self._flat(chance.copy(data=masks[x])))[0] for x in masks}
+        self.unseen["lacking"] = (
+            1 - self._places.overlaps.weighted_sums(self._is_known, len(self._places.names))[0]
+        )
         tendency = self._flat(chance.copy(data=last.tendency(now)))
         self.tendencies = {
             key: self._share(is_classed & (tendency == code))[0]
@@ -97,4 +108,4 @@ def outlook_facts(
     if MONTH.parse(held[f"{facts.name}_{OUTLOOK}"].attrs["at"]) != month:
         return None
     outlook = OutlookFacts(atlas, facts, position)
-    return None if np.isnan(outlook.chance[0]) else outlook
+    return outlook if outlook.unseen["lacking"] < 1 - 1e-9 else None

@@ -14,18 +14,23 @@ from .maps import Swatch
 _BAND, _HALF, _MEDIAN, _DROUGHT = "#c6dbef", "#85b8dc", "#0b57d0", "#f6e8c3"
 _PAST_MONTHS, _LIMIT, MOST_FANS = 12, 3.2, 120
 # In the units of HEIGHT. They suit the shapes on the page, so that lines keep their thickness.
-_WIDE, _NARROW = 1000, 420
+_WIDE, _NARROW, _LONE_REACH = 1000, 420, 5
 
 
 def _paths(values: np.ndarray, width: int) -> list[list[str]]:
     """Each run of known values as points, in a row of months across the width."""
     xs, ys = np.linspace(0, width, len(values)), HEIGHT * (0.5 - values / (2 * _LIMIT))
     runs = np.ma.clump_unmasked(np.ma.masked_invalid(values))
-    return [[f"{x:.0f} {y:.0f}" for x, y in zip(xs[run], ys[run], strict=True)] for run in runs]
+    paths = []
+    for run in runs:
+        # A month between two blank ones would have no width.
+        across = xs[run] if run.stop - run.start > 1 else xs[run] + [-_LONE_REACH, _LONE_REACH]
+        paths.append([f"{x:.0f} {y:.0f}" for x, y in np.broadcast(across, ys[run])])
+    return paths
 
 
 def _line(values: np.ndarray, width: int, colour: str) -> Shape:
-    path = "".join(f"M{'L'.join(run)}h0" for run in _paths(values, width))
+    path = "".join(f"M{'L'.join(run)}" for run in _paths(values, width))
     return Shape(path, "none", stroke=colour)
 
 
@@ -38,8 +43,9 @@ def _fan(words: Phrases, outlook: OutlookFacts, place: int, width: int) -> Chart
     now, edge = words.situation.positions[0], outlook.facts.scheme.drought_edge
     past = [at(outlook.facts.mean[place], x) for x in range(now - _PAST_MONTHS + 1, now + 1)]
     before = [*np.full(_PAST_MONTHS - 1, np.nan), past[-1]]
-    median, *ends = (np.r_[before, x].clip(-_LIMIT, _LIMIT) for x in outlook.fan[:, place])
-    observed = np.r_[past, np.full(outlook.leads, np.nan)].clip(-_LIMIT, _LIMIT)
+    # A blank month at the end leaves room for the last one's name.
+    median, *ends = (np.r_[before, x, np.nan].clip(-_LIMIT, _LIMIT) for x in outlook.fan[:, place])
+    observed = np.r_[past, np.full(outlook.leads + 1, np.nan)].clip(-_LIMIT, _LIMIT)
     shapes = [
         _band(np.full(2, -_LIMIT), np.full(2, edge), width, f"{_DROUGHT}99"),
         _band(ends[2], ends[3], width, _BAND),
@@ -56,8 +62,8 @@ def whole_fan(words: Phrases, outlook: OutlookFacts) -> Chart:
     """With the months and the legend that the small ones share."""
     now, months, say = words.situation.positions[0], _PAST_MONTHS + outlook.leads, words.say
     across = {
-        capitalised(words.month(now - back)): (_PAST_MONTHS - 1 - back) / (months - 1)
-        for back in (10, 5, 0)
+        capitalised(words.month(now - back)): (_PAST_MONTHS - 1 - back) / months
+        for back in (9, 0, -outlook.leads)[: 3 if outlook.leads > 1 else 2]
     }
     legend = [
         Swatch(INK, say("observed")),

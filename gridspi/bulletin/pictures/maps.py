@@ -138,11 +138,11 @@ class Maps:
         return list(map(self.alone, self._weather_keys))
 
     def outlook(self) -> list[MapGroup]:
-        """The tendency and the chance of drought, in the outlook's last month."""
+        """The tendency and the chance of drought, in the month that the words are about."""
         outlook = self.words.situation.outlook
         if outlook is None:
             return []
-        month = self.atlas.axis.first + self.positions[0] + outlook.leads
+        month = self.atlas.axis.first + self.positions[0] + outlook.shown
         layers = (self.atlas.layer(outlook.name + x, month) for x in ("", "_probability"))
         return [self._group([Panel("", x, x.about)]) for x in layers if x]
 

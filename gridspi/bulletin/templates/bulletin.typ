@@ -77,7 +77,7 @@
     }
     for (label, share) in drawn.across {
       place(top + left, dx: share * 100%, dy: 100%, line(angle: 90deg, length: 2pt, stroke: 0.4pt + faint))
-      place(top + left, dx: share * 100% - 20mm, dy: 100% + 3pt, box(width: 40mm, align(center, note(label))))
+      place(top + left, dx: share * 100% - 20mm, dy: 100% + 4pt, box(width: 40mm, align(center, note(label))))
     }
   }))
   if drawn.across.len() > 0 { v(5mm) }

@@ -15,7 +15,9 @@ from ..masthead import Masthead
 from .phrases import Phrases
 
 # A bulletin is passed on, and the folders of its maker's machine mean nothing to its readers.
-_FOLDERS = re.compile(r"(?<= )(\w:)?[/\\](?:[^/\\\n,;]+[/\\])+")
+# A folder's name has a few words at most, and holds no file's, after which a slash is a unit's.
+_FOLDER_NAME = r"(?![^/\\]*\.\w+[ :)])[^/\\\s,;]+(?: [^/\\\s,;]+){0,3}"
+_FOLDERS = re.compile(rf"(?<= )(\w:)?[/\\](?:{_FOLDER_NAME}[/\\])+")
 
 
 def cautions(words: Phrases, position: int) -> list[str]:

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...kernels.outlook.leads import LEVEL
 from ...maps.layers.outlooks import members_note
 from ..facts.outlook import OutlookFacts
 from .phrases import Phrases
 
 # Of the ground: from so much on, a limit of the outlook is said of all of it, and in the summary.
-_NEARLY_ALL, _MOST = 0.995, 0.5
+_NEARLY_ALL, _MOST, _SOME = 0.995, 0.5, 0.1
 _LEAST_CHANCE = 0.05
 _NAMED_TENDENCIES = ("persists", "eases", "begins")
 
 
-def last_month(words: Phrases, outlook: OutlookFacts) -> str:
-    """That of its last lead."""
-    return words.month(words.situation.positions[0] + outlook.leads)
+def shown_month(words: Phrases, outlook: OutlookFacts) -> str:
+    """The one that the words and the maps are about."""
+    return words.month(words.situation.positions[0] + outlook.shown)
 
 
 def _chance(words: Phrases, chance: float) -> str:
@@ -28,11 +30,15 @@ def _chance(words: Phrases, chance: float) -> str:
 
 def _sentence(words: Phrases, outlook: OutlookFacts) -> str:
     blanks: dict[str, object] = {
-        "month": last_month(words, outlook),
+        "month": shown_month(words, outlook),
         "place": words.language.isolated(words.short_place(0)),
         "index": words.language.index(outlook.facts.name),
     }
     shares = {key: outlook.tendencies[key] for key in _NAMED_TENDENCIES}
+    if outlook.unseen["rainless"] + outlook.unseen["blind"] >= _NEARLY_ALL * (
+        1 - outlook.unseen["lacking"]
+    ):
+        return words.sentence("ahead_unseen", **blanks)
     if words.places.kind == "station":
         return words.sentence("ahead_station", **blanks, chance=_chance(words, outlook.chance[0]))
     if max(shares.values()) < 1 - _NEARLY_ALL:
@@ -55,6 +61,13 @@ def _limits(words: Phrases, outlook: OutlookFacts, least: float) -> Iterator[str
             yield words.sentence(f"{key}_in_part", share=words.percent(share))
 
 
+def _unseen(words: Phrases, outlook: OutlookFacts, least: float) -> Iterator[str]:
+    """The ground on which the outlook counts no drought because it cannot tell."""
+    for key, share in outlook.unseen.items():
+        if least < share < _NEARLY_ALL:
+            yield words.sentence(f"ahead_{key}", share=words.percent(share))
+
+
 def outlook_point(words: Phrases, position: int) -> list[str]:
     """For the summary: one sentence, and any limit that holds for most of the ground."""
     outlook = words.situation.outlook
@@ -62,18 +75,25 @@ def outlook_point(words: Phrases, position: int) -> list[str]:
         return []
     if outlook.facts.is_doubted[position]:
         return []
-    return [_sentence(words, outlook), *_limits(words, outlook, _MOST)]
+    return [
+        _sentence(words, outlook),
+        *_unseen(words, outlook, _SOME),
+        *_limits(words, outlook, _MOST),
+    ]
 
 
 def outlook_points(words: Phrases, outlook: OutlookFacts) -> list[str]:
     """For its own section."""
     first = [_sentence(words, outlook)]
-    if words.places.kind != "station":
-        median, *_, low, high = map(words.percent, outlook.drought[:, 0])
-        level = words.percent(LEVEL)
-        first.append(words.sentence("ahead_share", median=median, low=low, high=high, level=level))
+    if words.places.kind != "station" and not np.isnan(outlook.drought):
+        mean, low, high, level = map(words.percent, (outlook.drought, *outlook.drought_band, LEVEL))
+        first.append(words.sentence("ahead_share", mean=mean, low=low, high=high, level=level))
+    first += _unseen(words, outlook, 1 - _NEARLY_ALL)
     basis = [members_note(outlook.attributes, words.language)]
-    points = [first, [*basis, *_limits(words, outlook, 1 - _NEARLY_ALL)]]
+    basis += _limits(words, outlook, 1 - _NEARLY_ALL)
+    if outlook.shown < outlook.leads:
+        basis.append(words.sentence("later_climatology", month=shown_month(words, outlook)))
+    points = [first, basis]
     if outlook.facts.is_doubted[words.situation.positions[0]]:
         points.insert(
             0, [words.sentence("do_not_act", index=words.language.index(outlook.facts.name))]

@@ -55,10 +55,8 @@ class ModelRain(NamedTuple):
 def replayed_starts(question: Question, rows: int) -> list[np.ndarray]:
     """For each lead, the row of the first month of each replayed year."""
     last_month = question.span.first_period + rows - 1
-    return [
-        replayed_rows(question.span, last_month, lead, question.scale)[:, -1] + 1 - lead
-        for lead in range(1, question.leads + 1)
-    ]
+    leads = range(1, question.leads + 1)
+    return [replayed_rows(question.span, last_month, lead)[:, 0] for lead in leads]
 
 
 def _skill(crps: np.ndarray, reference: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -34,8 +34,8 @@ _STYLES = {
     "class_confidence": _Style("YlGnBu", _SHARES),
     "required": _Style("YlOrRd", (10, 25, 50, 100, 200, 400)),
     "slope": _Style("BrBG", diverging=True),
-    "outlook_replay_skill": _Style("PuOr_r", _SKILLS),
-    "outlook_model_skill": _Style("PuOr_r", _SKILLS),
+    "outlook_replay_skill": _Style("PRGn", _SKILLS),
+    "outlook_model_skill": _Style("PRGn", _SKILLS),
     "statistic": _Style("BrBG", diverging=True),
     # The first period minus the second, so drying is positive.
     "difference": _Style("BrBG_r", diverging=True),

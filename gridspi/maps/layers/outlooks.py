@@ -45,6 +45,12 @@ class OutlookMonth(NamedTuple):
         return np.asarray(self.median.codes.values == self.median.ordered)
 
     @property
+    def is_often_dry(self) -> np.ndarray:
+        """Where it will not be able to show a drought."""
+        dotted = self.median.dotted
+        return np.zeros(self.median.codes.shape, bool) if dotted is None else dotted.values
+
+    @property
     def chance(self) -> xr.DataArray:
         """Of drought. It is counted afresh, since a map's classes may not be the run's."""
         members = self.traces.count(TRACE)
@@ -56,6 +62,8 @@ class OutlookMonth(NamedTuple):
         chance, was_drought = self.chance.values, now.codes.values < now.droughts
         conditions = {
             np.nan: np.isnan(chance + now.codes.values),
+            # Where the index can't reach a drought, its rise is no relief.
+            NONE_LIKELY: self.is_often_dry & (chance == 0),
             PERSISTS: was_drought & (chance >= LIKELY),
             EASES: was_drought,
             BEGINS: chance >= LIKELY,
@@ -76,11 +84,12 @@ def _finished(layer: Layer, month: OutlookMonth, language: Language) -> Layer:
         dotted=month.median.dotted,
         notes=[members_note(attributes, language), *layer.notes],
     )
+    basis = over_members(month.basis).where(~month.is_often_dry)
     if not month.has_model:
-        return layer.hatched_where(month.basis == CLIMATOLOGY, language.say("only_climatology"))
+        return layer.hatched_where(basis == CLIMATOLOGY, language.say("only_climatology"))
     is_all_unseen = not (month.basis == OBSERVED_MONTHS).any()
     key = "model_adds_nothing_to_climatology" if is_all_unseen else "model_adds_nothing"
-    return layer.hatched_where(month.basis < MODEL, language.say(key))
+    return layer.hatched_where(basis < MODEL, language.say(key))
 
 
 def members_note(attributes: dict[str, str], language: Language) -> str:
@@ -116,6 +125,14 @@ def chance_layer(month: OutlookMonth, start: str, language: Language) -> Layer:
     value = language.number(month.threshold)
     about = language.say("outlook_chance_about", value=value, month=start)
     return _finished(replace(layer, name=name, about=about), month, language)
+
+
+def basis_layer(month: OutlookMonth, language: Language) -> Layer:
+    """What the outlook's skill comes from."""
+    keys = ("only_climatology", "skill_of_months", "skill_of_model")[: 2 + month.has_model]
+    codes, labels = over_members(month.basis) // 1, tuple(map(language.say, keys))
+    name = language.say("outlook_title", index=month.median.name)
+    return Layer(codes, codes, ramp("YlGn", len(keys)), labels, len(keys), name)
 
 
 def quantile_layer(index: Layer, subject: str, month: OutlookMonth, language: Language) -> Layer:

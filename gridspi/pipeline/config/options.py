@@ -197,7 +197,7 @@ class Config(BaseModel):
     recovery: Annotated[list[int], Listed] = _option(
         [], CERTAINTY, "The rain that ends a drought within so many months.", "1,3"
     )
-    outlook: Annotated[int, Field(ge=1, le=choices.LONGEST_OUTLOOK)] | None = _option(
+    outlook: Annotated[int, Field(ge=0, le=choices.LONGEST_OUTLOOK)] | None = _option(
         None,
         CERTAINTY,
         f"The chance of drought by SPI and SPEI, for 1 to {choices.LONGEST_OUTLOOK} months ahead.",

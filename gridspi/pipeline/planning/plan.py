@@ -143,7 +143,7 @@ def _rows_of(cube: xr.Dataset, saved: xr.Dataset | None) -> int:
 
 
 def _forecast(config: Config, cube: xr.Dataset, scratch: Path, is_needed: bool) -> Forecast | None:
-    if config.forecast is None or config.outlook is None or config.step != MONTH.name:
+    if config.forecast is None or not config.outlook or config.step != MONTH.name:
         return None
     rain = observed_part(cube, config).pr
     try:
@@ -151,10 +151,7 @@ def _forecast(config: Config, cube: xr.Dataset, scratch: Path, is_needed: bool) 
     except InputError as error:
         if is_needed:
             raise
-        warn(
-            f"the outlook uses no model, since {error}; then run gridspi update with --forecast",
-            about=(),
-        )
+        warn(f"the outlook uses no model, since {error}, and update with --forecast", about=())
         return None
 
 
