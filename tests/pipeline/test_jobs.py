@@ -54,7 +54,9 @@ def test_a_national_run_and_its_monthly_update(job):
     job("national.sh", "--scales", "12")
     assert "November 2025" in Path("out/national/bulletin.html").read_text()
     weather.as_era5(CLIMATE.isel(time=[-1])).to_netcdf("data/era5/december.nc")
+    november = Path("out/national/maps/spi_12.png").read_bytes()
     job("monthly-update.sh")
+    assert Path("out/national/maps/spi_12.png").read_bytes() != november
     found = xr.load_dataset("out/national/indices.nc").spi_12[-1]
     assert_allclose(found, gridspi.spi(CLIMATE.pr, 12, baseline=BASELINE)[-1], atol=1e-6)
     assert "December 2025" in Path("out/national/bulletin.html").read_text()

@@ -66,6 +66,7 @@ def test_real_era5_land_a_month_at_a_time_with_a_revision(cli, real):
     findings = ("--areas", "--events", "dry", "--trends", "--analyse", "spei_12")
     bands = ("--uncertainty", "--resamples", 40, "--recovery", 1, "--outlook", 2)
     options = ("--country", "Sierra Leone", "--scales", 12, "--bulletin", "en", *findings, *bands)
+    options += ("--no-maps",)
     cli("run", source, "--out", "full", *options)
     whole.isel(valid_time=slice(-3)).to_netcdf("old.nc")
     cli("run", "old.nc", "--out", "out", *options)

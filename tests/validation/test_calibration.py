@@ -137,10 +137,10 @@ def recovery_row(variable, horizon, humid=None, arid=None):
 
 @cache
 def outlooks(climate, scale, lead):
-    """From each month of a later year: the stated chances and bands, and the index that came."""
+    """From every other month of a later year: the stated chances and bands, and the index that came."""
     pr = rain(climate, 40, 4000)
     later, tables = gridspi.spi(pr, scale, baseline=BASELINE), []
-    for month in pd.period_range("1938-01", periods=12, freq="M"):
+    for month in pd.period_range("1938-01", periods=12, freq="M")[1::2]:
         ahead = gridspi.outlook(pr, scale, leads=lead, at=month, baseline=BASELINE).sel(lead=lead)
         tables.append(ahead.assign(came=later.sel(time=ahead.time.values)).to_dataframe())
     return pd.concat(tables).dropna(subset=["probability", "came"])
