@@ -27,7 +27,8 @@ def cpu_times(*works: Callable[[], Any]) -> tuple[list[float], list[Any]]:
             turn = time.process_time() + _ROUND_SECONDS
             while (start := time.process_time()) < turn:
                 results[place] = work()
-                least[place] = min(least[place], time.process_time() - start)
+                # The clock may not tick during a very short call.
+                least[place] = min(least[place], time.process_time() - start or np.inf)
     return least, results
 
 
