@@ -286,7 +286,7 @@ ROWS = [
     recovery_row("probability", 12),
     outlook_row(3, 1, 20),
     *(outlook_row(scale, 3, 20, 3) for scale in (6, 12)),
-    outlook_row(12, 3, 80),
+    outlook_row(12, 3, 80, 3),
     outlook_band_row(12, 3),
     *(rejections_row("Mann-Kendall", scale) for scale in (1, 3, 12, 24, "JDI")),
     *(rejections_row(test, scale) for test in list(TESTS)[1:] for scale in (6, 24)),
