@@ -137,7 +137,7 @@ def recovery_row(variable, horizon, humid=None, arid=None):
 
 @cache
 def outlooks(climate, scale, lead):
-    """From every other month of a later year: the stated chances and bands, and the index that came."""
+    """From every other month of a later year: the chances and bands, and the index that came."""
     pr = rain(climate, 40, 4000)
     later, tables = gridspi.spi(pr, scale, baseline=BASELINE), []
     for month in pd.period_range("1938-01", periods=12, freq="M")[1::2]:
