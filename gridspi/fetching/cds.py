@@ -2,6 +2,7 @@
 
 import json
 import logging
+import shutil
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -45,10 +46,11 @@ class RefusalError(Exception):
 
 
 class CdsDataset:
-    """`job_file` holds the job in hand, so that a restart does not lose its place in the queue."""
+    """`folder` keeps the job in hand, so that a restart does not lose its place in the queue."""
 
-    def __init__(self, name: str, job_file: Path, say: Callable[[str], None]) -> None:
-        self.name, self._job_file, self._say = name, job_file, say
+    def __init__(self, name: str, folder: Path, say: Callable[[str], None]) -> None:
+        self.name, self._say = name, say
+        self._job_file, self._scratch = folder / ".gridspi-job.json", folder / ".gridspi-download"
         self._settings = cds_settings()
         with warnings.catch_warnings():
             # The client warns if the service's notices can't be had. Any real fault shows next.
@@ -173,7 +175,7 @@ class CdsDataset:
             self._say(f"that job is of no use ({refusal}); asking again")
             return None
 
-    def retrieve(self, request: Request, target: Path) -> None:
+    def _retrieve(self, request: Request, target: Path) -> None:
         """Queue a request, wait for it, and download it."""
         try:
             results = self._earlier_results(request) or self._results_of(self._submit(request))
@@ -189,6 +191,17 @@ class CdsDataset:
 
         self._ask(download)
 
+    @contextmanager
+    def downloaded(self, request: Request) -> Iterator[Path]:
+        """A request's answer, in a scratch folder that lasts while it is in use."""
+        download = self._scratch / "download"
+        self._scratch.mkdir(exist_ok=True)
+        try:
+            self._retrieve(request, download)
+            yield download
+        finally:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+
     def forget_job(self) -> None:
-        """Once its data is stored."""
+        """Once its data is downloaded."""
         self._job_file.unlink(missing_ok=True)

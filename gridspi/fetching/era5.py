@@ -1,6 +1,5 @@
 """The monthly means of ERA5 and ERA5-Land."""
 
-import shutil
 from collections.abc import Hashable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -110,8 +109,7 @@ class Fetch:
         west, south, east, north = box = order.box_on_grid(reanalysis.spacing)
         self.area = [north, west, south, east]
         self.files = YearFiles(order.out, reanalysis.key, box, step)
-        self.scratch = order.out / ".gridspi-download"
-        self.service = CdsDataset(reanalysis.dataset, order.out / ".gridspi-job.json", order.say)
+        self.service = CdsDataset(reanalysis.dataset, order.out, order.say)
 
     def _requests(self, months: np.ndarray, product: str, names: list[str]) -> Iterator[Request]:
         base = {
@@ -172,7 +170,7 @@ class Fetch:
     def _store(self, download: Path, request: Request) -> None:
         """A download is one NetCDF file, or a ZIP of one for each kind of variable."""
         with ExitStack() as opened:
-            files = find_files(download, self.scratch)
+            files = find_files(download, download.parent)
             members = [opened.enter_context(open_stored(file.path)) for file in files]
             for data in self.contents(members, request):
                 if data.sizes["time"]:
@@ -181,16 +179,12 @@ class Fetch:
     def _get(self, request: Request) -> None:
         months = MONTH.ranges(months_of(request), STANDARD)
         self.order.say(f"asking for {self.reanalysis.title}, {months}")
-        download = self.scratch / "download"
-        self.scratch.mkdir(exist_ok=True)
         try:
-            self.service.retrieve(request, download)
-            self.service.forget_job()
-            self._store(download, request)
+            with self.service.downloaded(request) as download:
+                self.service.forget_job()
+                self._store(download, request)
         except InputError as error:
             raise OSError(f"the download of {months} could not be stored ({error})") from error
-        finally:
-            shutil.rmtree(self.scratch, ignore_errors=True)
 
     def get(self, request: Request) -> None:
         """In as many pieces as the service's limit needs."""

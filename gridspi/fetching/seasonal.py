@@ -1,6 +1,5 @@
 """ECMWF's seasonal forecast of monthly rain, and the hindcasts that correct it."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -33,10 +32,10 @@ def _dated(request: Request, years: list[int], month: int) -> Request:
 
 class _Fetch:
     def __init__(self, order: Order) -> None:
-        self.order, self.scratch = order, order.out / ".gridspi-download"
+        self.order = order
         west, south, east, north = box = order.box_on_grid(_SPACING)
         self.area, self.content = [north, west, south, east], f"seasonal, {bounds_text(*box)}"
-        self.service = CdsDataset(_DATASET, order.out / ".gridspi-job.json", order.say)
+        self.service = CdsDataset(_DATASET, order.out, order.say)
 
     def system_for(self, start: int) -> str | None:
         """The latest that has a start, if that is out. Their numbers change over the years."""
@@ -45,16 +44,14 @@ class _Fetch:
         return max(systems, key=int, default=None)
 
     def _download(self, request: Request) -> xr.Dataset:
-        download = self.scratch / "download"
-        self.scratch.mkdir(exist_ok=True)
         try:
-            self.service.retrieve(request, download)
-            with open_stored(find_files(download, self.scratch)[0].path) as file:
+            with (
+                self.service.downloaded(request) as download,
+                open_stored(find_files(download, download.parent)[0].path) as file,
+            ):
                 data = file.load().drop_encoding()
         except InputError as error:
             raise OSError(f"the download could not be read ({error})") from error
-        finally:
-            shutil.rmtree(self.scratch, ignore_errors=True)
         self.service.forget_job()
         if "tprate" not in data or "forecast_reference_time" not in data.coords:
             raise OSError("the Climate Data Store has sent no forecast of tprate")
@@ -67,7 +64,8 @@ class _Fetch:
         """One file, unless it is there."""
         path = self.order.out / f"seasonal_ecmwf{system}_{name}.nc"
         if path.exists():
-            check_fetched(path, self.content)
+            with open_stored(path) as file:
+                check_fetched(file, path, self.content)
             return path
         request = _dated(_PRODUCT, years, month) | {
             "system": system,

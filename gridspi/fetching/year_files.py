@@ -19,10 +19,9 @@ _STORAGE = {"zlib": True, "complevel": 1, "shuffle": True, "dtype": "float32"}
 _FLAG_ATTRIBUTES = {"long_name": "1 where the provider may still revise the month"}
 
 
-def check_fetched(path: Path, content: str) -> None:
+def check_fetched(file: xr.Dataset, path: Path, content: str) -> None:
     """Refuse a file that is not a download of the same source and box."""
-    with open_stored(path) as file:
-        held = file.attrs.get(_MARK, "data that gridspi did not fetch")
+    held = file.attrs.get(_MARK, "data that gridspi did not fetch")
     if held != content:
         raise InputError(f"{path} holds {held}, and not {content}; fetch into another folder")
 
@@ -69,8 +68,8 @@ class YearFiles:
         return [path for path in paths if path.exists()]
 
     def _read(self, path: Path) -> xr.Dataset:
-        check_fetched(path, self.content)
         with open_stored(path) as file:
+            check_fetched(file, path, self.content)
             return file.load().drop_encoding()
 
     def lacking(self, name: str, periods: np.ndarray) -> np.ndarray:

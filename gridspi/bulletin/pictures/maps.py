@@ -13,8 +13,8 @@ from ...maps.colours import NEUTRAL, NO_DATA
 from ...maps.language import capitalised
 from ...maps.layers.layer import Layer, change_layer
 from ...maps.layers.weather import WeatherVariable
-from ..words.phrases import Phrases
-from ..words.summary import NOTABLE, worst_places
+from ..words.phrases import NOTABLE, Phrases
+from ..words.summary import worst_places
 from .place_names import lettering_of
 from .rasters import Raster, raster_of
 from .view import UNITS, View

@@ -7,10 +7,10 @@ import numpy as np
 from ...kernels.outlook.leads import LEVEL
 from ...maps.layers.outlooks import members_note
 from ..facts.outlook import OutlookFacts
-from .phrases import Phrases
+from .phrases import NOTABLE, SUBSTANTIAL, Phrases
 
 # Of the ground: from so much on, a limit of the outlook is said of all of it, and in the summary.
-_NEARLY_ALL, _MOST, _SOME = 0.995, 0.5, 0.1
+_NEARLY_ALL, _MOST = 1 - NOTABLE, 0.5
 _LEAST_CHANCE = 0.05
 _NAMED_TENDENCIES = ("persists", "eases", "begins")
 
@@ -41,7 +41,7 @@ def _sentence(words: Phrases, outlook: OutlookFacts) -> str:
         return words.sentence("ahead_unseen", **blanks)
     if words.places.kind == "station":
         return words.sentence("ahead_station", **blanks, chance=_chance(words, outlook.chance[0]))
-    if max(shares.values()) < 1 - _NEARLY_ALL:
+    if max(shares.values()) < NOTABLE:
         return words.sentence("ahead_none", **blanks)
     if words.places.are_stations:
         counts = {key: round(share * outlook.stations) for key, share in shares.items()}
@@ -77,7 +77,7 @@ def outlook_point(words: Phrases, position: int) -> list[str]:
         return []
     return [
         _sentence(words, outlook),
-        *_unseen(words, outlook, _SOME),
+        *_unseen(words, outlook, SUBSTANTIAL),
         *_limits(words, outlook, _MOST),
     ]
 
@@ -88,9 +88,9 @@ def outlook_points(words: Phrases, outlook: OutlookFacts) -> list[str]:
     if words.places.kind != "station" and not np.isnan(outlook.drought):
         mean, low, high, level = map(words.percent, (outlook.drought, *outlook.drought_band, LEVEL))
         first.append(words.sentence("ahead_share", mean=mean, low=low, high=high, level=level))
-    first += _unseen(words, outlook, 1 - _NEARLY_ALL)
+    first += _unseen(words, outlook, NOTABLE)
     basis = [members_note(outlook.attributes, words.language)]
-    basis += _limits(words, outlook, 1 - _NEARLY_ALL)
+    basis += _limits(words, outlook, NOTABLE)
     if outlook.shown < outlook.leads:
         basis.append(words.sentence("later_climatology", month=shown_month(words, outlook)))
     points = [first, basis]

@@ -6,6 +6,8 @@ from ...maps.language import capitalised
 from ..facts.drought import DroughtFacts
 from ..facts.situation import Situation
 
+# A share that rounds to 0% is not worth a sentence, and up to a tenth does not change the message.
+NOTABLE, SUBSTANTIAL = 0.005, 0.1
 # What a drought bears on, by the longest window in months that it holds for.
 _BEARINGS = {
     1: "bears_on_soil",

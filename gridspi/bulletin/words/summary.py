@@ -8,11 +8,9 @@ import numpy as np
 from ...maps.language import capitalised
 from ..facts.drought import DroughtFacts, at
 from .outlook_words import outlook_point
-from .phrases import Phrases
+from .phrases import NOTABLE, SUBSTANTIAL, Phrases
 from .weather_words import rain_sentence, warmth_sentence
 
-# A share that rounds to 0% is not worth a sentence, and up to a tenth does not change the message.
-NOTABLE, _SUBSTANTIAL = 0.005, 0.1
 # Two indices disagree if their shares in drought, or in severe drought, are so far apart.
 _DISAGREEMENT = 0.15
 _NAMED_PLACES, _MOST_DISAGREEING, _LAST_ORDINAL = 3, 2, 5
@@ -68,7 +66,7 @@ class Summary:
             return words.sentence("headline_stations", **self._counts())
         if self.drought < NOTABLE:
             return words.sentence("headline_none", place=self.place)
-        key = "headline_at_least" if self.lead.no_data[0, position] > _SUBSTANTIAL else "headline"
+        key = "headline_at_least" if self.lead.no_data[0, position] > SUBSTANTIAL else "headline"
         return words.sentence(key, drought=words.percent(self.drought), place=self.place)
 
     def basis(self) -> str:
@@ -178,7 +176,7 @@ class Summary:
             for facts in self.words.situation.indices
             if facts is not self.lead
             and not facts.is_doubted[self.position]
-            and facts.assessed[0, self.position] > _SUBSTANTIAL
+            and facts.assessed[0, self.position] > SUBSTANTIAL
         ]
 
     def _disagreement(self) -> Iterator[str]:
@@ -230,7 +228,7 @@ class Summary:
             if share[0, position] > NOTABLE:
                 yield words.sentence(key, share=words.percent(share[0, position]))
         assessed, drought = lead.assessed[0, position], lead.drought_of_assessed[0, position]
-        if assessed < 1 - _SUBSTANTIAL and not np.isnan(drought):
+        if assessed < 1 - SUBSTANTIAL and not np.isnan(drought):
             shares = {"share": words.percent(assessed), "drought": words.percent(drought)}
             yield words.sentence("of_assessed", **shares)
 

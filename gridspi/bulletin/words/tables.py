@@ -8,8 +8,7 @@ import numpy as np
 from ...maps.language import capitalised
 from ...periods.step import MONTH
 from ..facts.drought import DroughtFacts, at
-from .phrases import Phrases
-from .summary import NOTABLE
+from .phrases import NOTABLE, Phrases
 
 _DOUBT_MARK = "*"
 # A narrow screen leaves these out.

@@ -104,11 +104,15 @@ class _Lead:
         futures = self.futures if starts is self._starts else self._sums(starts, self.unseen)
         return pasts, self.fit.scores(pasts + futures)
 
+    def _are_tested(self, starts: np.ndarray) -> np.ndarray:
+        """Which cases are themselves among the members that they are tested with."""
+        return np.isin(starts, self._starts[self._tested])
+
     def _replay_crps(
         self, starts: np.ndarray, pasts: np.ndarray, outcomes: np.ndarray
     ) -> np.ndarray:
         futures = self.futures[:, self._tested]
-        is_member = np.isin(starts, self._starts[self._tested])
+        is_member = self._are_tested(starts)
         if not self._seen:
             return shared_crps(self.fit.scores(futures), outcomes, is_member, self.fit.clip)
         return self.fit.crps(pasts, futures, len(self._tested), outcomes, is_member)
@@ -118,7 +122,7 @@ class _Lead:
         if not self._seen:
             return np.zeros_like(self.now)
         pasts, outcomes = self._cases(self._starts)
-        is_member = np.isin(self._starts, self._starts[self._tested])
+        is_member = self._are_tested(self._starts)
         climatology = shared_crps(outcomes[:, self._tested], outcomes, is_member, np.inf)
         return _skill(self._replay_crps(self._starts, pasts, outcomes), climatology)[0]
 

@@ -1,7 +1,7 @@
 """Maps of an outlook in one month: where drought persists, eases or begins, and its chance."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -25,7 +25,8 @@ LIKELY, RAISED = 0.5, 1 / 3
 _CHANCES = (0.1, 0.2, RAISED, LIKELY, 0.7, 0.9)
 
 
-class OutlookMonth(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class OutlookMonth:
     """One lead's members and `basis`, and the median's layer, which knows the season's rain."""
 
     traces: xr.DataArray
@@ -50,7 +51,7 @@ class OutlookMonth(NamedTuple):
         dotted = self.median.dotted
         return np.zeros(self.median.codes.shape, bool) if dotted is None else dotted.values
 
-    @property
+    @cached_property
     def chance(self) -> xr.DataArray:
         """Of drought. It is counted afresh, since a map's classes may not be the run's."""
         members = self.traces.count(TRACE)
@@ -94,11 +95,11 @@ def _finished(layer: Layer, month: OutlookMonth, language: Language) -> Layer:
 
 def members_note(attributes: dict[str, str], language: Language) -> str:
     """What an outlook's members are."""
-    if "forecast" not in attributes:
-        return language.say(
-            "replay_note", years=language.digits(attributes["baseline"]).replace("-", "–")
-        )
-    years = language.digits(attributes["hindcasts"]).replace("-", "–")
+    has_model = "forecast" in attributes
+    # Not `Language.years`, whose words for a calendar these sentences have no room for.
+    years = language.digits(attributes["hindcasts" if has_model else "baseline"]).replace("-", "–")
+    if not has_model:
+        return language.say("replay_note", years=years)
     return language.say("model_note", system=language.name(attributes["forecast"]), years=years)
 
 
@@ -129,7 +130,8 @@ def chance_layer(month: OutlookMonth, start: str, language: Language) -> Layer:
 
 def basis_layer(month: OutlookMonth, language: Language) -> Layer:
     """What the outlook's skill comes from."""
-    keys = ("only_climatology", "skill_of_months", "skill_of_model")[: 2 + month.has_model]
+    keys: tuple[str, ...] = ("only_climatology", "skill_of_months", "skill_of_model")
+    keys = keys if month.has_model else keys[:-1]
     codes, labels = over_members(month.basis) // 1, tuple(map(language.say, keys))
     name = language.say("outlook_title", index=month.median.name)
     return Layer(codes, codes, ramp("YlGn", len(keys)), labels, len(keys), name)
